@@ -65,7 +65,8 @@ public final class SetQuery<E> {
 
   /**
    * Goes on after a {@link #page} of a query with the same order, also in another transaction or
-   * program. Null starts at the beginning.
+   * program, unless that page had uncommitted new members or came from a replica. Null starts at
+   * the beginning.
    */
   public SetQuery<E> after(@Nullable String cursor) {
     return new SetQuery<>(question, limit, cursor);

@@ -60,6 +60,12 @@ class QueryTypesTest {
   }
 
   @Persistent
+  static class UniqueLargeList {
+    @Indexed(unique = true)
+    PersistentList<String> codes;
+  }
+
+  @Persistent
   static class AcrossReference {
     @Indexed(value = "plant.name", unique = true)
     Machine.Plant plant;
@@ -234,6 +240,7 @@ class QueryTypesTest {
   void anIndexThatCannotWorkNamesItsAnnotation() {
     Map.of(
             AcrossReference.class, "another object",
+            UniqueLargeList.class, "persistent collection",
             NotKept.class, "no stored field",
             UniqueWords.class, "cannot be unique")
         .forEach(

@@ -16,6 +16,7 @@ import dev.holdfast.SetQuery;
 import dev.holdfast.Workspace;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
@@ -172,6 +173,36 @@ abstract class IndexedSetBehaviour extends Behaviour {
       }
       writeElsewhere(other -> in(other).clear());
     }
+  }
+
+  @Test
+  void aWriteConflictsIfAStoredMatchOvertakesAnUncommittedOne() {
+    keep(1);
+    try (Workspace ws = store.workspace()) {
+      Machine mine = Machine.numbered(5);
+      in(ws).add(mine);
+      assertThat(in(ws).where("order by rank desc").first()).containsSame(mine);
+      writeElsewhere(other -> find(other, "M0").rank = 6);
+      assertThatThrownBy(ws::commit).isInstanceOf(ConflictException.class);
+    }
+  }
+
+  @Test
+  void afterACommitAnIteratorGivesOnlyWhatStillMatches() {
+    keep(5);
+    List<String> given = new ArrayList<>();
+    try (Workspace ws = store.workspace()) {
+      for (Iterator<Machine> rest = in(ws).where("rank >= 0").stream().iterator();
+          rest.hasNext(); ) {
+        given.add(rest.next().serial);
+        if (given.size() == 1) {
+          in(ws).remove(find(ws, "M1"));
+          find(ws, "M3").rank = -1;
+        }
+        ws.commit();
+      }
+    }
+    assertThat(given).containsExactly("M0", "M2", "M4");
   }
 
   @Test

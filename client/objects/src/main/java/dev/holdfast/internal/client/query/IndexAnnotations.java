@@ -107,6 +107,11 @@ final class IndexAnnotations {
           "a unique key cannot lie in another object, such as a Counter; store it in the member",
           null);
     }
+    if (index.unique() && fields.stream().anyMatch(rewriter::isLargeCollection)) {
+      throw new MappingException(
+          "the elements of a persistent collection cannot be kept unique; use a List or a Set",
+          null);
+    }
     String listed = fields.stream().map(Object::toString).collect(Collectors.joining(","));
     String usualName = index.words() ? "words(" + listed + ")" : listed;
     String name = index.name().isEmpty() ? usualName : index.name();

@@ -87,6 +87,13 @@ final class QueryRewriter {
     return crossings.stream().anyMatch(it -> PersistentTypes.isPersistent(it.target()));
   }
 
+  /** Whether a field is declared as a persistent list or set, whose elements no index sees. */
+  boolean isLargeCollection(Expression field) {
+    return field instanceof FieldPath path
+        && paths.resolve(path.names()).types().stream()
+            .anyMatch(type -> LARGE_COLLECTIONS.contains(type.raw()));
+  }
+
   private Criterion rewrite(Check check) {
     List<Expression> operands = new ArrayList<>();
     int mostNames = 1;

@@ -7,6 +7,7 @@ import dev.holdfast.internal.client.session.IdNumbering;
 import dev.holdfast.internal.engine.query.CursorIds;
 import dev.holdfast.internal.engine.query.Selection;
 import dev.holdfast.internal.store.fetch.QueryResult;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.query.Matches;
 import dev.holdfast.internal.store.query.Search;
 import dev.holdfast.runtime.Enhanced;
@@ -19,6 +20,7 @@ import java.util.List;
 import java.util.NavigableSet;
 import java.util.Objects;
 import java.util.TreeSet;
+import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -162,7 +164,11 @@ final class Answer {
   private Deque<byte[]> served(
       StoredMembers members, LocalMatches locals, @Nullable String after, int wanted) {
     ObjectSpace space = members.space();
-    Selection order = new Selection(query.query(), search, id -> space.peek(id).toStored());
+    // The service checks only the order among its own matches, not their place among local ones.
+    boolean isMerged = !Objects.requireNonNull(waiting).isEmpty();
+    LongFunction<StoredObject> records =
+        id -> (isMerged ? space.read(id) : space.peek(id)).toStored();
+    Selection order = new Selection(query.query(), search, records::apply);
     Search start = search.withAfter(after);
     String from = isFrozen ? after : members.hiddenUpTo(start);
     Deque<byte[]> keys = new ArrayDeque<>();
@@ -173,7 +179,7 @@ final class Answer {
       for (long id : page.ids()) {
         if (keys.size() < wanted && !locals.hides(id)) {
           boolean isById = query.query().order().isEmpty();
-          keys.add(order.sortKey(isById ? ObjectViews.blank(id) : space.peek(id).toStored()));
+          keys.add(order.sortKey(isById ? ObjectViews.blank(id) : records.apply(id)));
         }
       }
       from = page.next();

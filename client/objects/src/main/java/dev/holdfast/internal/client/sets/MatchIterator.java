@@ -21,7 +21,7 @@ public final class MatchIterator<E> implements Iterator<E> {
   private static final int FIRST_BATCH = 128;
   private static final int LARGEST_BATCH = 1_024;
 
-  /** The members of earlier batches: a bit for each that is stored. */
+  /** The members that were given: a bit for each that is stored. */
   private record Passed(IdSet stored, MemberList created) {}
 
   private final Question question;
@@ -30,6 +30,7 @@ public final class MatchIterator<E> implements Iterator<E> {
   private int batchSize = FIRST_BATCH;
   private Iterator<Enhanced> batch = Collections.emptyIterator();
   private @Nullable String cursor;
+  private @Nullable String batchStart;
   private boolean isLastBatch;
   private boolean mayChange;
   private @Nullable Answer answer;
@@ -49,7 +50,9 @@ public final class MatchIterator<E> implements Iterator<E> {
   public boolean hasNext() {
     while (next == null && remaining > 0 && (batch.hasNext() || !isLastBatch)) {
       MemberSource source = question.set().source();
-      if (batch.hasNext()) {
+      if (batch.hasNext() && mayChange && moment != source.moment()) {
+        forgetBatch();
+      } else if (batch.hasNext()) {
         Enhanced match = batch.next();
         next = !mayChange || source.use(() -> source.handOut(match)) ? match : null;
       } else {
@@ -68,6 +71,9 @@ public final class MatchIterator<E> implements Iterator<E> {
     last = next;
     next = null;
     remaining--;
+    if (mayChange && remaining > 0) {
+      pass(Objects.requireNonNull(last));
+    }
     return (E) Objects.requireNonNull(last);
   }
 
@@ -90,6 +96,14 @@ public final class MatchIterator<E> implements Iterator<E> {
     return Objects.requireNonNull(answer).plan();
   }
 
+  /** The rest of a batch from an earlier transaction may no longer match, so it is asked anew. */
+  private void forgetBatch() {
+    batch = Collections.emptyIterator();
+    batchSize = FIRST_BATCH;
+    cursor = batchStart;
+    isLastBatch = false;
+  }
+
   private List<Enhanced> nextBatch(MemberSource source) {
     int wanted = (int) Math.min(remaining, batchSize);
     batchSize = Math.min(2 * batchSize, LARGEST_BATCH);
@@ -102,6 +116,7 @@ public final class MatchIterator<E> implements Iterator<E> {
       answer = current;
       moment = source.moment();
     }
+    batchStart = cursor;
     Answer.Batch found = current.next(cursor, wanted, remaining);
     cursor = found.next();
     isLastBatch = cursor == null;
@@ -110,10 +125,9 @@ public final class MatchIterator<E> implements Iterator<E> {
     if (passed != null) {
       matches.removeIf(this::hasPassed);
     }
-    // A single match is given before the program can change anything, so it needs no record.
+    // A single match is given before the program can change anything, so it needs no freeze.
     if (mayChange && !isLastBatch && (remaining > 1 || matches.isEmpty())) {
       current.freeze();
-      matches.forEach(this::pass);
     }
     return matches;
   }
