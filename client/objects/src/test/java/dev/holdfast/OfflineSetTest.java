@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -79,6 +80,27 @@ class OfflineSetTest {
 
   private Office.Laptop goOffline() {
     return office.laptopAwayWith(OfflineSetTest::shed, MANUAL);
+  }
+
+  @Test
+  void aCursorThatMeansNothingElsewhereIsRefused() {
+    Office.Laptop laptop = goOffline();
+    Function<Workspace, SetQuery<Tool>> first = ws -> tools(ws).where("order by shelf").limit(1);
+    String uncommitted =
+        laptop.store.writeAndGet(
+            ws -> {
+              tools(ws).add(new Tool("D", 0));
+              return first.apply(ws).page().next();
+            });
+    String ofReplica = laptop.store.read(ws -> first.apply(ws).page().next());
+
+    assertThat(
+            laptop.store.<List<String>>read(ws -> serials(first.apply(ws).after(ofReplica).list())))
+        .containsExactly("B");
+    assertThatThrownBy(() -> laptop.store.read(ws -> first.apply(ws).after(uncommitted).list()))
+        .hasMessageContaining("its own transaction");
+    assertThatThrownBy(() -> office.write(ws -> first.apply(ws).after(ofReplica).list()))
+        .hasMessageContaining("only on the replica");
   }
 
   @Test

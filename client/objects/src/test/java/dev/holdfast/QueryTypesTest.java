@@ -59,6 +59,13 @@ class QueryTypesTest {
     Counter views = new Counter();
   }
 
+  record UniqueMail(@Indexed(unique = true) String address) {}
+
+  @Persistent
+  static class UniqueInElements {
+    List<UniqueMail> mails;
+  }
+
   @Persistent
   static class UniqueLargeList {
     @Indexed(unique = true)
@@ -239,10 +246,16 @@ class QueryTypesTest {
   @Test
   void anIndexThatCannotWorkNamesItsAnnotation() {
     Map.of(
-            AcrossReference.class, "another object",
-            UniqueLargeList.class, "persistent collection",
-            NotKept.class, "no stored field",
-            UniqueWords.class, "cannot be unique")
+            AcrossReference.class,
+            "another object",
+            UniqueInElements.class,
+            "for the elements of",
+            UniqueLargeList.class,
+            "persistent collection",
+            NotKept.class,
+            "no stored field",
+            UniqueWords.class,
+            "cannot be unique")
         .forEach(
             (type, reason) ->
                 assertThatThrownBy(() -> keep(type, List.of()))

@@ -12,6 +12,8 @@ import dev.holdfast.internal.store.query.IndexDefinition;
 import java.lang.reflect.AnnotatedElement;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
+import java.lang.reflect.ParameterizedType;
+import java.lang.reflect.Type;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
@@ -54,7 +56,11 @@ final class IndexAnnotations {
       List<String> path = Stream.concat(start.stream(), Stream.of(field.getName())).toList();
       readOn(field, start, List.of(new FieldPath(path)));
       if ((field.getModifiers() & (Modifier.STATIC | Modifier.TRANSIENT)) == 0) {
-        readInValue(paths.plain(DeclaredType.of(type).member(field.getGenericType())), path);
+        DeclaredType declared = paths.plain(DeclaredType.of(type).member(field.getGenericType()));
+        if (TypedPath.isCollection(declared) || Map.class.isAssignableFrom(declared.raw())) {
+          refuseUniqueIn(field.getGenericType(), field);
+        }
+        readInValue(declared, path);
       }
     }
   }
@@ -69,6 +75,27 @@ final class IndexAnnotations {
         entered.remove(type);
       }
     }
+  }
+
+  /** No path leads into the elements of a collection, so nothing could keep such a key. */
+  private void refuseUniqueIn(Type type, Field collection) {
+    if (type instanceof ParameterizedType generic) {
+      refuseUniqueIn(generic.getRawType(), collection);
+      Stream.of(generic.getActualTypeArguments()).forEach(each -> refuseUniqueIn(each, collection));
+    } else if (type instanceof Class<?> array && array.isArray()) {
+      refuseUniqueIn(array.getComponentType(), collection);
+    } else if (type instanceof Class<?> element && element.isRecord() && hasUnique(element)) {
+      throw new MappingException(
+          "the unique @Indexed on %s cannot be kept for the elements of %s; keep the keys in a list of their own, and index that"
+              .formatted(element.getName(), collection),
+          null);
+    }
+  }
+
+  private static boolean hasUnique(Class<?> type) {
+    return Stream.<AnnotatedElement>concat(Stream.of(type), Stream.of(type.getDeclaredFields()))
+        .flatMap(place -> Stream.of(place.getDeclaredAnnotationsByType(Indexed.class)))
+        .anyMatch(Indexed::unique);
   }
 
   private void readOn(AnnotatedElement place, List<String> start, List<Expression> usual) {

@@ -1,6 +1,8 @@
 package dev.holdfast.internal.client.sets;
 
+import dev.holdfast.HoldfastException;
 import dev.holdfast.SetQuery;
+import dev.holdfast.internal.client.failure.ClientFailures;
 import dev.holdfast.internal.client.instances.ObjectSpace;
 import dev.holdfast.internal.client.query.TypedQuery;
 import dev.holdfast.internal.client.session.IdNumbering;
@@ -33,6 +35,9 @@ final class Answer {
 
   /** So few matches are listed rather than counted, which spares naming each hidden member. */
   private static final int FEW_MATCHES = 64;
+
+  /** A replica's own ids lie above this one, and a server never gets that far. */
+  private static final long FIRST_REPLICA_ID = 1L << 40;
 
   /** Some matches, and the cursor after them, which is null at the end. */
   record Batch(List<Enhanced> matches, @Nullable String next) {}
@@ -69,6 +74,23 @@ final class Answer {
   /** Whether a cursor may name a new object, and so means nothing after a commit. */
   boolean hasNewMatches() {
     return hasNewMatches;
+  }
+
+  /** Refuses a program's cursor whose id means nothing here, since it would skip members. */
+  void checkCursor(String cursor) {
+    Selection order =
+        local != null ? local.selection() : new Selection(query.query(), search, id -> null);
+    long id = order.idIn(ClientFailures.translating(() -> order.keyIn(cursor)));
+    if (LocalObjects.isNew(id) && local == null) {
+      throw new HoldfastException(
+          "the cursor ends on a member that was not committed yet, so it was good only in its own transaction; start again");
+    }
+    if (!LocalObjects.isNew(id)
+        && id >= FIRST_REPLICA_ID
+        && (stored == null || !stored.space().session().numbering().isReplica())) {
+      throw new HoldfastException(
+          "the cursor is good only on the replica that gave it; start again");
+    }
   }
 
   boolean canGive(int wanted) {

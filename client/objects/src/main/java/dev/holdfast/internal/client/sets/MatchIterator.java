@@ -113,6 +113,9 @@ public final class MatchIterator<E> implements Iterator<E> {
         cursor = start;
       }
       current = source.answer(question);
+      if (answer == null && start != null) {
+        current.checkCursor(start);
+      }
       answer = current;
       moment = source.moment();
     }

@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import dev.holdfast.internal.engine.peer.Scions;
-import dev.holdfast.internal.federation.relay.Relay;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitConflictException;
@@ -24,7 +23,6 @@ import dev.holdfast.internal.store.query.MembersRequest;
 import dev.holdfast.internal.store.query.Search;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
 import dev.holdfast.store.Value;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -45,9 +43,7 @@ class RelayedSetsTest {
   void aRelayOfTheFirstReleaseIsRefusedOnceThereIsASetButLearnsOfItsEarlierCommit(String site) {
     SimulatedMember relay = network.addRelay("R", owner);
     ObjectService upstream = network.client(network.site(site));
-    String old =
-        upstream.register(
-            new RegistrationSettings(Relay.REPLICA_PREFIX + "old", true, Duration.ofDays(1)));
+    String old = upstream.register(RegistrationSettings.ofRelay("old"));
     FetchRequest fetch = FetchRequest.of(StoredObject.ROOTS_ID).withReplica(old);
     ChangeSet changes =
         ChangeSet.builder()
