@@ -91,7 +91,8 @@ public final class Fetch {
     objectIds = sentObjects.toSet();
     queued.addAll(passedOver);
     sent = queued.toSet();
-    List<Graph.Edge> frontier = edgesTo(sent.minus(objectIds));
+    List<Graph.Edge> frontier =
+        sent.size() == objectIds.size() ? List.of() : edgesTo(sent.minus(objectIds));
     sent.addAll(unlisted.toSet());
     return new Graph(seq, epoch, OptionalLong.empty(), new PackedObjects(objects), frontier);
   }

@@ -5,6 +5,7 @@ import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.spi.StorageException;
 import java.util.Arrays;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,25 +17,17 @@ public final class KeyRun implements KeySource {
 
   static final long INLINE = -1;
 
-  /**
-   * What is stored about a run beside its pages.
-   *
-   * @param fences the first key; then for each later page, a key above those of the page before and
-   *     not above its own
-   */
+  /** What is stored about a run beside its pages. */
   @SuppressWarnings("ArrayRecordComponent") // never compared
-  record Directory(byte[][] fences, byte[] lastKey, long entries, long bytes) {
+  record Directory(Fences fences, byte[] lastKey, long entries, long bytes) {
 
     static Directory readFrom(ByteSource in) {
-      byte[][] fences = new byte[in.nextCount()][];
-      Arrays.setAll(fences, page -> in.nextBytes());
-      return new Directory(fences, in.nextBytes(), in.nextUnsigned(), in.nextUnsigned());
+      return new Directory(
+          Fences.readFrom(in), in.nextBytes(), in.nextUnsigned(), in.nextUnsigned());
     }
 
     ByteSink writeTo(ByteSink out) {
-      out.putUnsigned(fences.length);
-      Arrays.stream(fences).forEach(out::putBytes);
-      return out.putBytes(lastKey).putUnsigned(entries).putUnsigned(bytes);
+      return fences.writeTo(out).putBytes(lastKey).putUnsigned(entries).putUnsigned(bytes);
     }
   }
 
@@ -53,7 +46,7 @@ public final class KeyRun implements KeySource {
     return new KeyRun(
         INLINE,
         new Directory(
-            new byte[][] {page.entry(0).key()},
+            new Fences(List.of(page.entry(0).key())),
             page.entry(page.count() - 1).key(),
             page.count(),
             page.sizeBytes()),
@@ -75,8 +68,8 @@ public final class KeyRun implements KeySource {
     if (!overlaps(range)) {
       return 0;
     }
-    int first = pageOf(range.from());
-    int last = pageOf(range.to());
+    int first = directory.fences().pageOf(range.from());
+    int last = directory.fences().pageOf(range.to());
     if (last - first > 1) {
       return (last - first) * directory.entries() / pageCount();
     }
@@ -95,7 +88,7 @@ public final class KeyRun implements KeySource {
   }
 
   int pageCount() {
-    return directory.fences().length;
+    return directory.fences().size();
   }
 
   long entries() {
@@ -128,21 +121,7 @@ public final class KeyRun implements KeySource {
 
   private boolean overlaps(KeyRange range) {
     return Arrays.compareUnsigned(range.from(), directory.lastKey()) <= 0
-        && Arrays.compareUnsigned(range.to(), directory.fences()[0]) > 0;
-  }
-
-  private int pageOf(byte[] key) {
-    byte[][] fences = directory.fences();
-    int low = 0;
-    for (int high = fences.length - 1; low < high; ) {
-      int middle = (low + high + 1) >>> 1;
-      if (Arrays.compareUnsigned(fences[middle], key) <= 0) {
-        low = middle;
-      } else {
-        high = middle - 1;
-      }
-    }
-    return low;
+        && !directory.fences().isAtLeast(0, range.to());
   }
 
   private final class Cursor implements KeyCursor {
@@ -158,7 +137,7 @@ public final class KeyRun implements KeySource {
       this.step = descending ? -1 : 1;
       this.keepsPages = keepsPages;
       byte[] start = descending ? range.to() : range.from();
-      this.pageIndex = pageOf(start);
+      this.pageIndex = directory.fences().pageOf(start);
       this.page = read(pageIndex, keepsPages);
       this.index = page.indexOf(start) - (descending ? 1 : 0);
     }
@@ -169,8 +148,7 @@ public final class KeyRun implements KeySource {
         pageIndex += step;
         if (pageIndex < 0
             || pageIndex == pageCount()
-            || (step > 0
-                && Arrays.compareUnsigned(directory.fences()[pageIndex], range.to()) >= 0)) {
+            || (step > 0 && directory.fences().isAtLeast(pageIndex, range.to()))) {
           return null;
         }
         page = read(pageIndex, keepsPages);

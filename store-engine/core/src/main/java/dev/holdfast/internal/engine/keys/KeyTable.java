@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 public final class KeyTable {
 
   /** Looking into one more run costs about as much as merging this many entries. */
-  private static final int ENTRIES_PER_PROBE = 2;
+  private static final int ENTRIES_PER_PROBE = 12;
 
   private final List<KeySource> newestFirst;
   private final List<KeyRun> runs = new ArrayList<>();

@@ -26,7 +26,14 @@ final class PageCache {
     KeyPage get(int index, boolean keeps);
   }
 
-  private record Kept(SoftReference<KeyPage> page, int bytes) {}
+  private static final class Kept extends SoftReference<KeyPage> {
+    private final int bytes;
+
+    Kept(KeyPage page) {
+      super(page);
+      this.bytes = page.sizeBytes();
+    }
+  }
 
   private final PersistenceManager storage;
   private final long mostBytes;
@@ -50,7 +57,7 @@ final class PageCache {
     }
     return (index, keeps) -> {
       Kept kept = slots.get(index);
-      KeyPage page = kept == null ? null : kept.page().get();
+      KeyPage page = kept == null ? null : kept.get();
       if (page == null) {
         page = read(RunStore.pageKey(run, index));
         if (keeps) {
@@ -84,7 +91,7 @@ final class PageCache {
       return;
     }
     drop(slots, index);
-    slots.set(index, new Kept(new SoftReference<>(page), page.sizeBytes()));
+    slots.set(index, new Kept(page));
     bytes += page.sizeBytes();
     while (bytes > mostBytes) {
       round = (round + 1) % DROPPED_SHARE;
@@ -98,6 +105,6 @@ final class PageCache {
 
   private void drop(AtomicReferenceArray<@Nullable Kept> slots, int index) {
     Kept kept = slots.getAndSet(index, null);
-    bytes -= kept == null ? 0 : kept.bytes();
+    bytes -= kept == null ? 0 : kept.bytes;
   }
 }

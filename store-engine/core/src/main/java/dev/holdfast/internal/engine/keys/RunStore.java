@@ -171,7 +171,7 @@ public final class RunStore {
   }
 
   KeyRun open(long number, KeyRun.Directory directory, List<KeyPage> known) {
-    return new KeyRun(number, directory, cache.open(number, directory.fences().length, known));
+    return new KeyRun(number, directory, cache.open(number, directory.fences().size(), known));
   }
 
   synchronized void endWriting(long run, boolean mayHaveEntries) {

@@ -55,7 +55,7 @@ public final class RunWriter implements AutoCloseable {
       run = KeyRun.inline(kept.get(0));
     } else if (!fences.isEmpty()) {
       KeyRun.Directory directory =
-          new KeyRun.Directory(fences.toArray(new byte[0][]), lastKey, entries, bytes);
+          new KeyRun.Directory(new Fences(fences), lastKey, entries, bytes);
       put(RunStore.runKey(number), directory.writeTo(new ByteSink()));
       run = store.open(number, directory, kept);
     }

@@ -28,7 +28,7 @@ public final class SharedArrays {
 
   private boolean admits(byte[] array) {
     if (kept == null) {
-      kept = Collections.newSetFromMap(new IdentityHashMap<>());
+      kept = Collections.newSetFromMap(new IdentityHashMap<>(2));
     }
     if (creditBytes >= array.length && kept.add(array)) {
       creditBytes -= array.length;
