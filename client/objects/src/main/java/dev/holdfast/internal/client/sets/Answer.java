@@ -190,7 +190,7 @@ final class Answer {
     boolean isMerged = !Objects.requireNonNull(waiting).isEmpty();
     LongFunction<StoredObject> records =
         id -> (isMerged ? space.read(id) : space.peek(id)).toStored();
-    Selection order = new Selection(query.query(), search, records::apply);
+    Selection order = new Selection(query.query(), search, records);
     Search start = search.withAfter(after);
     String from = isFrozen ? after : members.hiddenUpTo(start);
     Deque<byte[]> keys = new ArrayDeque<>();
