@@ -2,7 +2,7 @@ import {get, servicePath} from '../api.js';
 import {h, icon} from '../dom.js';
 import {capitalised, moment, number} from '../format.js';
 import {live} from '../live.js';
-import {addPeer, changePeer, leave, reconnect, removePeer} from '../peers/actions.js';
+import {addPeer, changePeer, checkPeer, leave, reconnect, removePeer, untold} from '../peers/actions.js';
 import {cyclesCard, frozenNotice} from '../peers/cycles.js';
 import {Directory} from '../peers/directory.js';
 import {distinct, drawn, isSilent, ownerPicture, relayPicture} from '../peers/topology.js';
@@ -10,6 +10,8 @@ import {may} from '../session.js';
 import {badge, button, card, empty, muted, notice, paged, table} from '../widgets.js';
 
 const MOST_NOTICES = 3;
+/** The server calls each peer every ten seconds, unless others keep it waiting. */
+const FRESH_MILLIS = 60_000;
 
 export const peersTab = view => view.service.upstream ? relayTab(view) : ownerTab(view);
 
@@ -30,12 +32,13 @@ function ownerTab({name, services}) {
     return [
       frozen > 0 && frozenNotice(name, frozen, done),
       distinct(peers).filter(peer => peer.error && !peer.removed).slice(0, MOST_NOTICES).map(failedCall),
+      peers.filter(peer => peer.untold).slice(0, MOST_NOTICES).map(peer => notice('warn', untold(peer))),
       peers.length || relays.length
         ? card({title: 'Connections', about: 'The services that this one refers to, is referred to by, or is copied by.', actions: add},
           ownerPicture(service, list, theirPeers, directory))
         : card({}, empty('This service stands alone',
           `A peer is another service, on any server, whose objects this one may refer to. ${add ? 'A relay, which copies this service, is made under New service.' : 'An admin can add one.'}`, add)),
-      peers.length > 0 && card({title: 'Peers', about: 'Stubs are counted anew by each full collection, and scions by the peer’s.'},
+      peers.length > 0 && card({title: 'Peers', about: 'A reference that was cut counts until the next full collection of the service that had it.'},
         paged(peers, 25, part => peerTable(name, part, peers, done), places.peers)),
       relayCard(relays, places.relays),
       (peers.length > 0 || searches.length > 0) && cyclesCard(name, searches, directory, places.searches, done),
@@ -60,21 +63,23 @@ function peerTable(service, part, peers, done) {
   return table([
     ['Name', peer => [h('strong', {title: `Identity ${peer.identity}`}, peer.title), peer.url && h('div', {class: 'muted'}, h('code', {}, peer.url))], 'wrap wide'],
     ['State', peerState],
-    ['Stubs', peer => number(peer.stubs), 'number'],
+    ['Stubs', peer => peer.counting ? muted('counting…') : number(peer.stubs), 'number'],
     ['Scions', peer => number(peer.scions), 'number'],
     ['Last called', peer => peer.lastCalled ? moment(peer.lastCalled) : muted('–'), 'number'],
     ['', peer => may('admin') && [
+      peer.url && action('Check', peer, () => checkPeer(service, peer, done)),
       peer.url ? action('Change', peer, () => changePeer(service, peer, done)) : action('Add', peer, () => addPeer(service, peers, done, peer.title)),
-      !peer.removed && action('Remove', peer, () => removePeer(service, peer, peers, done), 'danger'),
+      !peer.removed && action('Remove', peer, () => removePeer(service, peer, done), 'danger'),
     ], 'number'],
   ], part);
 }
 
-function peerState({name, removed, stubs, error, lastCalled}) {
-  if (removed) return badge('removed', stubs ? 'bad' : '');
+function peerState({name, removed, untold, stubs, error, lastCalled}) {
+  if (removed) return badge(untold ? 'removed, not told' : 'removed', stubs || untold ? 'bad' : '');
   if (error) return h('span', {title: error}, badge('last call failed', 'bad'));
   if (!name) return badge('only refers here');
-  return lastCalled ? badge('answered', 'good') : badge('not called yet');
+  if (!lastCalled) return badge('not called yet');
+  return Date.now() - Date.parse(lastCalled) > FRESH_MILLIS ? badge('not called lately') : badge('answered', 'good');
 }
 
 function relayCard(relays, place) {

@@ -1,7 +1,7 @@
-import {post, put, remove, servicePath} from '../api.js';
+import {get, post, put, remove, servicePath} from '../api.js';
 import {ask, checkConfirmed, confirmation, field} from '../dialogs.js';
 import {h} from '../dom.js';
-import {count} from '../format.js';
+import {capitalised, count} from '../format.js';
 import {go, toServices} from '../links.js';
 import {loading, notice, toast} from '../widgets.js';
 
@@ -41,18 +41,40 @@ export function changePeer(service, peer, done) {
   endpointFields(peer.url));
 }
 
-export function removePeer(service, peer, peers, done) {
+export async function checkPeer(service, peer, done) {
+  const {error} = sameIn((await post(`${peerPath(service, peer.name)}/check`)).peers, peer);
+  toast(error ? `The call to "${peer.title}" failed. ${capitalised(error)}.` : `"${peer.title}" answers.`, error ? 'warn' : 'good');
+  done();
+}
+
+export const untold = ({title}) =>
+  `The peer "${title}" is removed here, but could not be told. It keeps what this service referred to until you remove this service there.`;
+
+const peersOf = async service => (await get(`${servicePath(service)}/peers`)).peers;
+
+const sameIn = (peers, peer) => peers.find(other => other.name === peer.name && other.identity === peer.identity) ?? peer;
+
+function breakage({stubs, counting}) {
+  if (counting) return 'The references from here to it are still being counted. Any that exist lead nowhere afterwards.';
+  return stubs > 0 && `References from here to ${count(stubs, 'object')} there lead nowhere afterwards.`;
+}
+
+export async function removePeer(service, shown, done) {
+  const peers = await peersOf(service);
+  const peer = sameIn(peers, shown);
   const otherName = peers.find(other => other !== peer && other.identity === peer.identity && !other.removed)?.name;
-  ask({title: `Remove the peer ${peer.title}?`, verb: 'Remove for good', danger: true, submit: async ({typed}) => {
+  ask({title: `Remove the peer ${peer.title}?`, verb: 'Remove for good', danger: true, submit: async ({typed}, {show}) => {
     checkConfirmed(typed, peer.title);
+    show(loading('Telling it…'));
     await remove(peerPath(service, peer.name ?? peer.identity));
-    toast(`The peer "${peer.title}" is removed.`);
+    if (sameIn(await peersOf(service), peer).untold) toast(untold(peer), 'warn');
+    else toast(`The peer "${peer.title}" is removed.`);
     done();
   }},
   notice('warn', otherName
-    ? `References that use this name, to ${count(peer.stubs, 'object')}, lead nowhere afterwards. The service stays a peer as "${otherName}".`
-    : [`It keeps ${count(peer.scions, 'object')} alive here. What only it reaches becomes garbage, and it can refer to nothing here again. `,
-      peer.stubs > 0 && `References from here to ${count(peer.stubs, 'object')} there lead nowhere afterwards, and those may be collected.`]),
+    ? `The service stays a peer as "${otherName}", but this name stops working. `
+    : `It keeps ${count(peer.scions, 'object')} alive here. What only it reaches becomes garbage, and it can refer to nothing here again. `,
+  breakage(peer)),
   h('p', {}, 'A peer that is only down needs no removal: all that it holds waits for it.'),
   confirmation(peer.title));
 }

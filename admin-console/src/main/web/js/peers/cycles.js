@@ -38,7 +38,7 @@ function searchTable(searches, directory) {
   return table([
     ['Started', run => moment(run.started)],
     ['Detector', run => [run.detector, run.automatic && muted(' · automatic')]],
-    ['Outcome', run => [badge(...OUTCOMES[run.outcome] ?? [run.outcome]), run.silent.length > 0 && muted(` ${silence(run, directory)}`)], 'wrap'],
+    ['Outcome', run => [badge(...OUTCOMES[run.outcome] ?? [run.outcome]), muted(absences(run, directory))], 'wrap'],
     ['Across', run => run.services.length ? titles(run.services, directory) : muted('–'), 'wrap wide'],
     ['References', run => number(run.references), 'number'],
     ['Reclaimed', run => number(run.reclaimed), 'number'],
@@ -48,14 +48,17 @@ function searchTable(searches, directory) {
 
 const titles = (identities, directory) => identities.map(identity => directory.title(identity)).sort().join(', ');
 
-const silence = (run, directory) => `No answer from ${titles(run.silent, directory)}.`;
+function absences({silent, paused}, directory) {
+  return (silent.length ? ` No answer from ${titles(silent, directory)}.` : '')
+    + (paused.length ? ` The collector is paused in ${titles(paused, directory)}.` : '');
+}
 
 function search(service, directory, done) {
   ask({title: 'Search for cycles', verb: 'Search', submit: async ({detector, suspect}, {show}) => {
     show(loading('Asking the other services…'));
     const run = await post(`${servicePath(service)}/gc/cycles`, {detector, wait: true, suspect: suspect.replace(/\D/g, '') || undefined});
-    const silent = run.silent.length > 0;
-    toast(summary(run) + (silent ? ` ${silence(run, directory)}` : ''), silent || run.outcome === 'called-off' ? 'warn' : 'good');
+    const absent = absences(run, directory);
+    toast(summary(run) + absent, absent || run.outcome === 'called-off' ? 'warn' : 'good');
     done();
   }},
   h('p', {}, 'The garbage that it finds is reclaimed in every service. Clients keep working.'),
@@ -66,7 +69,7 @@ function search(service, directory, done) {
 
 function summary({outcome, reclaimed, services}) {
   if (outcome === 'reclaimed') return `Reclaimed ${count(reclaimed, 'object')} across ${count(services.length, 'service')}.`;
-  return outcome === 'called-off' ? 'The search was called off: the cycle was touched meanwhile, or a service did not answer.' : 'No garbage cycle was found.';
+  return outcome === 'called-off' ? 'The search was called off: the cycle was touched meanwhile, or a service could not take part.' : 'No garbage cycle was found.';
 }
 
 function abandon(service, done) {

@@ -16,6 +16,7 @@ export function distinct(peers) {
       ...names[0],
       title: names.map(peer => peer.title).join(', '),
       stubs: d3.sum(names, peer => peer.stubs),
+      counting: names.some(peer => peer.counting),
       scions: names[0].removed ? 0 : names[0].scions,
     }));
 }
@@ -31,8 +32,8 @@ export function ownerPicture(service, {peers, relays}, theirPeers, directory) {
   const below = relayBoxes(relays);
   return [
     picture('This service, its peers and its relays', [[...boxes.values()], [self], below], [
-      ...[...boxes].flatMap(([{stubs, scions, error, removed}, box]) => [
-        (stubs > 0 || scions === 0) && {from: self, to: box, label: count(stubs, 'stub'), kind: error || removed ? 'bad' : stubs ? 'stubs' : 'idle'},
+      ...[...boxes].flatMap(([{stubs, counting, scions, error, removed}, box]) => [
+        (stubs > 0 || counting || scions === 0) && {from: self, to: box, label: counting ? 'counting…' : count(stubs, 'stub'), kind: error || removed ? 'bad' : stubs ? 'stubs' : 'idle'},
         scions > 0 && {from: box, to: self, label: count(scions, 'scion'), kind: 'scions'},
       ]).filter(Boolean),
       ...reachable.flatMap(([peer, from]) => distinct(theirPeers[peer.identity] ?? []).flatMap(({identity, stubs, removed}) => {

@@ -3,6 +3,7 @@ package dev.holdfast.internal.cli;
 import dev.holdfast.internal.cli.client.ApiAnswer;
 import dev.holdfast.internal.cli.client.ServerApi;
 import dev.holdfast.internal.cli.console.Text;
+import dev.holdfast.internal.protocol.message.collector.FederationGcReport;
 import dev.holdfast.internal.protocol.message.collector.GcRequest;
 import dev.holdfast.internal.store.collector.CollectionReport;
 import dev.holdfast.internal.store.collector.CollectorStatus;
@@ -17,8 +18,11 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.ITypeConverter;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
 import picocli.CommandLine.TypeConversionException;
 
 @Command(
@@ -38,8 +42,47 @@ final class GcCommand extends ClientCommand {
   @Option(names = "--dry-run", description = "Only count the garbage.")
   boolean dryRun;
 
+  @Option(
+      names = "--federation",
+      description = "Collect in all services that its peers lead to, cycles across them included.")
+  boolean federation;
+
+  @Spec CommandSpec spec;
+
   @Override
   public Integer call() throws InterruptedException {
+    if (federation && (partition != null || dryRun)) {
+      throw new ParameterException(
+          spec.commandLine(), "--federation takes neither --partition nor --dry-run");
+    }
+    return federation ? collectFederation() : collectService();
+  }
+
+  private int collectFederation() throws InterruptedException {
+    ServerApi server = connect();
+    ApiAnswer<FederationGcReport> answer =
+        withProgress(
+            () -> summary(server.federationProgress(service)),
+            () -> server.collectFederation(service));
+    FederationGcReport report = answer.message();
+    List<String> lines = new ArrayList<>(List.of(summary(report) + "."));
+    report
+        .services()
+        .forEach(it -> lines.add("  " + it.name() + ": " + Text.number(it.reclaimed())));
+    if (!report.unreachable().isEmpty()) {
+      lines.add(
+          "Not reached, so what they hold is kept: "
+              + String.join(", ", report.unreachable())
+              + ".");
+    }
+    report.warnings().forEach(warning -> lines.add("  " + warning));
+    print(answer, lines);
+    return report.outcome() == FederationGcReport.Outcome.COMPLETED
+        ? ExitCode.OK
+        : ExitCode.SOFTWARE;
+  }
+
+  private int collectService() throws InterruptedException {
     ServerApi server = connect();
     ApiAnswer<CollectionReport> answer =
         withProgress(
@@ -66,6 +109,20 @@ final class GcCommand extends ClientCommand {
           case COMPACTING -> "Giving space back to the file system";
         };
     return status.settings().paused() ? phase + "; the collector is paused" : phase;
+  }
+
+  private static String summary(FederationGcReport report) {
+    String done =
+        Text.count(report.reclaimed(), "object")
+            + " in "
+            + Text.count(report.services().size(), "service");
+    return switch (report.outcome()) {
+      case RUNNING -> "Collecting; so far it has reclaimed " + done;
+      case COMPLETED -> "Reclaimed " + done;
+      case UNSETTLED -> "Reclaimed " + done + ", but they did not agree on their cycles; try again";
+      case CANCELLED -> "The collection was cancelled; it had reclaimed " + done;
+      case FAILED -> "The collection failed; it had reclaimed " + done;
+    };
   }
 
   private static String summary(CollectionReport report) {

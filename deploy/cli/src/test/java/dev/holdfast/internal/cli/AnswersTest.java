@@ -2,6 +2,7 @@ package dev.holdfast.internal.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.holdfast.internal.fixture.Outcome;
 import dev.holdfast.internal.store.collector.CollectorSettings;
 import dev.holdfast.internal.store.collector.CollectorStatus;
 import java.io.IOException;
@@ -85,6 +86,27 @@ class AnswersTest extends CommandTest {
     assertThat(outcome.exitCode()).isEqualTo(2);
     assertThat(outcome.err()).contains("is no partition");
     assertThat(server.requests).isEmpty();
+  }
+
+  @Test
+  void gcOfAFederationNamesWhatItDidNotReachAndFailsIfItDidNotSettle() {
+    server.answer(
+        "POST /services/shop/gc",
+        200,
+        """
+  {"outcome": "unsettled", "reclaimed": 1200, "unreachable": ["depot"], "warnings": ["why"],
+   "services": [{"name": "shop", "identity": "5f1c", "reclaimed": 1200}]}""");
+
+    Outcome outcome = run("gc", "shop", "--federation");
+
+    assertThat(outcome.out().lines())
+        .containsExactly(
+            "Reclaimed 1,200 objects in 1 service, but they did not agree on their cycles; try again.",
+            "  shop: 1,200",
+            "Not reached, so what they hold is kept: depot.",
+            "  why");
+    assertThat(outcome.exitCode()).isEqualTo(1);
+    assertThat(run("gc", "shop", "--federation", "--dry-run").exitCode()).isEqualTo(2);
   }
 
   @Test

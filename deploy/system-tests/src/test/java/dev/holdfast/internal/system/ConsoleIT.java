@@ -211,6 +211,14 @@ class ConsoleIT {
           "{'update': [{'id': '1', 'expect': {}, 'set': {'next': {'$ref': '1', '$peer': '%s'}}}]}"
               .formatted(other));
     }
+    send("POST", "west/unload", "{}");
+    send("POST", "west/load", "{}");
+    open("services/west/peers");
+    browser.click("Remove east");
+    browser.see("References from here to 1 object there lead nowhere");
+    browser.click("Cancel");
+    browser.click("Check east");
+    browser.see("\"east\" answers");
     browser.seeIn(".topology .stubs text", "1 stub");
     browser.seeIn(".topology .scions text", "1 scion");
 
@@ -228,11 +236,15 @@ class ConsoleIT {
     browser.see("Reclaimed 2 objects across 2 services");
     browser.see("east, west");
 
+    send("POST", "west/unload", "{}");
+    browser.click("Check west");
+    browser.see("The call to \"west\" failed");
     browser.click("Remove west");
     browser.type("[name=typed]", "wes" + Keys.ENTER);
     browser.see("That is not the name");
     browser.type("[name=typed]", "t" + Keys.ENTER);
-    browser.seeIn("[aria-label=Peers] .badge", "removed");
+    browser.seeIn("[aria-label=Peers] .badge", "removed, not told");
+    browser.seeIn("#toasts", "could not be told");
 
     open("services");
     browser.click("New service");

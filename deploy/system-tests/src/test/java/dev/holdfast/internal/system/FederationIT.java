@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.catchThrowableOfType;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdfast.Holdfast;
 import dev.holdfast.Options;
+import dev.holdfast.internal.fixture.Outcome;
 import dev.holdfast.internal.fixture.ServerProcess;
 import dev.holdfast.internal.fixture.UserAccount;
 import dev.holdfast.internal.store.error.ErrorCode;
@@ -102,6 +103,55 @@ class FederationIT {
       }
     }
     assertThat(call("GET", "a", "/gc/cycles", "").at("/searches/0/services")).hasSize(3);
+  }
+
+  @Test
+  void oneCallCollectsOnBothServersWithNoMoreRightsThanThePeersTokensHave() throws Exception {
+    List<String> services = List.of("hub", "farSpoke", "locked");
+    services.forEach(FederationIT::create);
+    JsonNode token = near.json("POST", "/tokens", "{'service': 'locked', 'role': 'writer'}");
+    call("PUT", "farSpoke", "/peers/next", asWriter("hub").endpoint("hub"));
+    call("PUT", "hub", "/peers/next", asWriter("farSpoke").endpoint("farSpoke"));
+    call(
+        "PUT",
+        "hub",
+        "/peers/vault",
+        endpoint("locked").replace(near.token(), token.get("token").asText()));
+    for (String service : services) {
+      post(service, "/commit", "{'create': [{'id': 'new:it', 'type': 'Link', 'fields': {}}]}");
+    }
+    for (String service : services.subList(0, 2)) {
+      post(
+          service,
+          "/commit",
+          "{'update': [{'id': '1', 'expect': {}, 'set': {'next': {'$ref': '1', '$peer': 'next'}}}]}");
+    }
+    near.json("DELETE", "/tokens/" + token.get("id").asText(), "");
+    String everywhere = "{'scope': 'federation', 'wait': true}";
+    assertRefused(
+        () -> asWriter("hub").json("POST", "/services/hub/gc", everywhere), ErrorCode.FORBIDDEN);
+    assertRefused(
+        () -> post("hub", "/gc", "{'scope': 'federation', 'dryRun': true}"), ErrorCode.INVALID);
+    assertRefused(() -> post("hub", "/gc/cycles", "{'suspect': '7'}"), ErrorCode.NOT_FOUND);
+    assertThat(post("hub", "/peers/vault/check", "").at("/peers/1/error").asText())
+        .contains("token");
+
+    JsonNode report = post("hub", "/gc", everywhere);
+
+    assertThat(report.get("reclaimed").asInt()).isEqualTo(2);
+    assertThat(report.get("services").findValuesAsText("name")).containsExactly("hub", "farSpoke");
+    assertThat(report.get("unreachable")).extracting(JsonNode::asText).containsExactly("vault");
+    assertThat(call("GET", "hub", "/gc/federation", "")).isEqualTo(report);
+    assertThat(call("GET", "hub", "/peers", "").at("/peers/0/stubs").asInt(-1)).isZero();
+    assertThat(call("GET", "locked", "", "").get("objects").asInt()).isEqualTo(1);
+
+    peer("hub", "vault", "locked");
+    Outcome outcome =
+        account.run(
+            "gc", "hub", "--federation", "--url", near.url().toString(), "--token", near.token());
+    assertThat(outcome.out().lines())
+        .containsExactly(
+            "Reclaimed 1 object in 3 services.", "  hub: 0", "  farSpoke: 0", "  locked: 1");
   }
 
   @Test
@@ -234,11 +284,18 @@ class FederationIT {
   }
 
   private static JsonNode askAsReader(String service, String path) {
+    return withRole("reader", service).json("GET", "/services/" + service + path, "");
+  }
+
+  private static ServerProcess asWriter(String service) {
+    return withRole("writer", service);
+  }
+
+  private static ServerProcess withRole(String role, String service) {
     ServerProcess server = serverOf(service);
-    String request = "{'service': '" + service + "', 'role': 'reader'}";
+    String request = "{'service': '%s', 'role': '%s'}".formatted(service, role);
     String token = server.json("POST", "/tokens", request).get("token").asText();
-    return new ServerProcess(server.process(), server.url(), server.data(), token)
-        .json("GET", "/services/" + service + path, "");
+    return new ServerProcess(server.process(), server.url(), server.data(), token);
   }
 
   private static void assertRefused(Runnable call, ErrorCode code) {

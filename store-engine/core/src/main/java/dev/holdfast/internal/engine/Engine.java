@@ -422,6 +422,7 @@ public final class Engine implements ObjectStore, NameOwner {
         scheduler) {
       feed.close();
       collector.close();
+      store.endWaitsForThaw();
       scheduler.await(writer.close());
       transactions.close();
     }

@@ -46,6 +46,9 @@ public record EngineParts(
   public void releaseScions(IdSet released, Batch batch) {
     batch.onPublish(
         () -> {
+          if (!released.isEmpty()) {
+            scions().noteRelease();
+          }
           collector.released(released);
           store.cuts().addReleased(store.position().seq(), released);
         });

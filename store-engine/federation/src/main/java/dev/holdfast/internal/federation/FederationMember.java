@@ -28,7 +28,9 @@ public final class FederationMember {
   private final Messenger messenger;
   private final ReferenceLists lists;
   private final Peering peering;
+  private final PeerChecks checks;
   private final CycleCollector cycles;
+  private final FederationCollector collector;
   private final RetainerTracer tracer;
   private final @Nullable Relay relay;
 
@@ -43,9 +45,11 @@ public final class FederationMember {
     messenger = new Messenger(parts, network);
     PeerClock clock = new PeerClock(parts);
     lists = new ReferenceLists(parts, messenger, clock, name);
-    peering = new Peering(parts, messenger, lists);
+    checks = new PeerChecks(parts, messenger, name);
+    peering = new Peering(parts, messenger, lists, checks);
     new ScionGrants(parts).listenTo(messenger);
     cycles = new CycleCollector(parts, messenger, clock);
+    collector = new FederationCollector(parts, messenger, lists, cycles);
     tracer = new RetainerTracer(parts, messenger, name);
     relay = Relay.isIn(engine) ? new Relay(engine, network, name) : null;
     ChildRelayReports childReports = new ChildRelayReports(parts, store());
@@ -70,6 +74,17 @@ public final class FederationMember {
   public CycleCollector cycles() {
     checkOwner();
     return cycles;
+  }
+
+  public FederationCollector collector() {
+    checkOwner();
+    return collector;
+  }
+
+  /** Ends this service's collections, and those that it leads over the federation. */
+  public void cancelCollections() {
+    collector.cancel();
+    engine.collector().cancel();
   }
 
   /** Lists the peers. A relay gets the list from the owner, without counts. */
@@ -149,6 +164,14 @@ public final class FederationMember {
   public void searchIfDue() {
     if (relay == null) {
       cycles.searchIfDue();
+    }
+  }
+
+  /** As {@link #doUpkeep}, for the work that keeps {@link #peers} true, which may take long. */
+  public void watchPeers() {
+    if (relay == null) {
+      checks.checkDue();
+      parts.stubs().count().finish();
     }
   }
 

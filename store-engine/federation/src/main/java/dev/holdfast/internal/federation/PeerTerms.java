@@ -48,7 +48,7 @@ final class PeerTerms {
         messenger.call(peer, known, topic, content);
         return;
       } catch (StoreException e) {
-        if (!isRefused(e, ErrorCode.EXPIRED)) {
+        if (!Messenger.isRefused(e, ErrorCode.EXPIRED)) {
           throw e;
         }
       }
@@ -120,14 +120,10 @@ final class PeerTerms {
       return StoredTerms.read(messenger.call(peer, MessageTopic.TERMS, new ByteSink()));
     } catch (StoreException e) {
       // The first release does not know this message.
-      if (isRefused(e, ErrorCode.INVALID)) {
+      if (Messenger.isRefused(e, ErrorCode.INVALID)) {
         return Terms.NONE;
       }
       throw e;
     }
-  }
-
-  private static boolean isRefused(StoreException failure, ErrorCode code) {
-    return failure.getCause() instanceof StoreException refusal && refusal.code() == code;
   }
 }

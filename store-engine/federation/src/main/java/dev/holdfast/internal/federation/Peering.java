@@ -17,12 +17,16 @@ import dev.holdfast.internal.store.commit.CommitConflictException;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Lets an operator name, list and remove the peers of one service. Thread-safe. */
 public final class Peering {
+  /** Marks a removed peer that may still keep scions for this service. */
+  private static final String UNTOLD = "peer-untold/";
 
   private final EngineParts parts;
   private final Store store;
@@ -31,8 +35,10 @@ public final class Peering {
   private final Stubs stubs;
   private final Messenger messenger;
   private final ReferenceLists lists;
+  private final PeerChecks checks;
 
-  Peering(EngineParts parts, Messenger messenger, ReferenceLists lists) {
+  Peering(EngineParts parts, Messenger messenger, ReferenceLists lists, PeerChecks checks) {
+    this.checks = checks;
     this.parts = parts;
     this.store = parts.store();
     this.peers = parts.peers();
@@ -78,9 +84,11 @@ public final class Peering {
               }
               peers.save(new Peer(peerName, identity, url, token, highestId), batch);
               scions.pardon(identity, batch);
+              batch.deleteEntry(UNTOLD + identity);
               batch.onPublish(stubs::unsettle);
               return old == null || old.isRemoved();
             });
+    messenger.noteAnswer(identity);
     if (lists.require(peerName).highestId() > 0) {
       lists.claimScions(lists.require(peerName));
     }
@@ -90,8 +98,10 @@ public final class Peering {
   /**
    * Removes a peer for good, by its name or its identity. When its last name is removed, both
    * services release the scions that they keep for each other.
+   *
+   * @return false if the peer could not be told, and so may still keep its scions
    */
-  public void remove(String nameOrIdentity) {
+  public boolean remove(String nameOrIdentity) {
     Peer named = peers.find(nameOrIdentity);
     String identity = named == null ? nameOrIdentity : named.identity();
     List<Peer> removed =
@@ -123,35 +133,91 @@ public final class Peering {
               if (!otherName) {
                 IdSet released = scions.ban(identity, batch);
                 parts.releaseScions(released, batch);
+                if (!removed.isEmpty()) {
+                  batch.putEntry(UNTOLD + identity, new ByteSink());
+                }
               }
               return !otherName;
             });
-    if (last && !removed.isEmpty()) {
-      lists.releaseAll(removed.get(0));
+    if (last && !removed.isEmpty() && tell(removed.get(0))) {
+      parts.run(batch -> batch.deleteEntry(UNTOLD + identity));
     }
+    return !isUntold(identity);
+  }
+
+  /** Calls a peer now, so that {@link #describe} shows whether it answers. */
+  public void check(String peerName) {
+    Peer peer = peers.find(peerName);
+    if (peer == null || peer.isRemoved()) {
+      throw StoreException.notFound(
+          "there is no peer " + StoreException.quote(peerName) + " with an address");
+    }
+    checks.check(peer);
   }
 
   public List<PeerStatus> describe() {
-    return store.locked(
-        () -> {
-          StubSet listed = stubs.listed();
-          List<PeerStatus> all = new ArrayList<>();
-          for (Peer peer : peers.all()) {
-            all.add(
-                statusOf(
-                    peer,
-                    listed.into(peer.name()).size(),
-                    scionsOf(peer.identity()),
-                    messenger.lastContact(peer.identity())));
-          }
-          for (String holder : scions.holders()) {
-            if (peers.namesOf(holder).isEmpty() && scionsOf(holder) > 0) {
-              String title = scions.nameOf(holder);
-              all.add(new PeerStatus(null, title, holder, null, false, 0, scionsOf(holder), null));
-            }
-          }
-          return all;
-        });
+    if (peers.all().stream().anyMatch(Peering::mayHaveStubs)) {
+      stubs.count().refresh();
+    }
+    Set<String> untold = new HashSet<>();
+    store.entries().forEach(UNTOLD, (key, in) -> untold.add(key.substring(UNTOLD.length())));
+    return store.locked(() -> describe(untold));
+  }
+
+  private List<PeerStatus> describe(Set<String> untold) {
+    StubSet listed = stubs.listed();
+    StubSet counted = stubs.count().result(listed);
+    List<PeerStatus> all = new ArrayList<>();
+    for (Peer peer : peers.all()) {
+      all.add(
+          new PeerStatus(
+              peer.name(),
+              peer.name(),
+              peer.identity(),
+              urlOf(peer),
+              peer.isRemoved(),
+              peer.isRemoved() && untold.contains(peer.identity()),
+              Objects.requireNonNullElse(counted, listed).into(peer.name()).size(),
+              counted == null && mayHaveStubs(peer),
+              scionsOf(peer.identity()),
+              messenger.lastContact(peer.identity())));
+    }
+    for (String holder : scions.holders()) {
+      if (peers.namesOf(holder).isEmpty() && scionsOf(holder) > 0) {
+        all.add(
+            new PeerStatus(
+                null,
+                scions.nameOf(holder),
+                holder,
+                null,
+                false,
+                false,
+                0,
+                false,
+                scionsOf(holder),
+                null));
+      }
+    }
+    return all;
+  }
+
+  private static boolean mayHaveStubs(Peer peer) {
+    return peer.highestId() > 0;
+  }
+
+  private boolean isUntold(String identity) {
+    return store.entries().find(UNTOLD + identity) != null;
+  }
+
+  /** Returns whether the removed peer keeps nothing for this service any more. */
+  private boolean tell(Peer peer) {
+    try {
+      checks.require(peer);
+      lists.releaseAll(peer);
+      return true;
+    } catch (StoreException e) {
+      return ScionGrants.saysRemoved(e);
+    }
   }
 
   private void writeNames(ByteSink out) {
@@ -164,22 +230,24 @@ public final class Peering {
     List<PeerStatus> all = new ArrayList<>();
     for (int count = in.nextCount(); count > 0; count--) {
       Peer peer = new Peer(in.nextText(), in.nextText(), in.nextText(), "", 0);
-      all.add(statusOf(peer, 0, 0, null));
+      all.add(
+          new PeerStatus(
+              peer.name(),
+              peer.name(),
+              peer.identity(),
+              urlOf(peer),
+              peer.isRemoved(),
+              false,
+              0,
+              false,
+              0,
+              null));
     }
     return all;
   }
 
-  private static PeerStatus statusOf(
-      Peer peer, long stubs, long scions, Messenger.@Nullable Contact contact) {
-    return new PeerStatus(
-        peer.name(),
-        peer.name(),
-        peer.identity(),
-        peer.isRemoved() ? null : peer.url(),
-        peer.isRemoved(),
-        stubs,
-        scions,
-        contact);
+  private static @Nullable String urlOf(Peer peer) {
+    return peer.isRemoved() ? null : peer.url();
   }
 
   private ByteSource greet(Peer peer) {

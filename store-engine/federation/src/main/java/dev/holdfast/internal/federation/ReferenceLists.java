@@ -16,9 +16,11 @@ import dev.holdfast.internal.store.collector.CollectorSettings;
 import dev.holdfast.internal.store.error.StoreException;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BiPredicate;
 import org.jspecify.annotations.Nullable;
@@ -71,6 +73,13 @@ final class ReferenceLists {
     sendLists((peer, ids) -> true);
   }
 
+  /** Sends the lists to all peers but the skipped. Returns the names of those that took none. */
+  List<String> sendListsExcept(Set<String> skipped) {
+    return sendLists((peer, ids) -> !skipped.contains(peer.identity())).stream()
+        .map(Peer::name)
+        .toList();
+  }
+
   /** Sends the lists that are due, unless automatic collection is off or paused. */
   void sendDueLists() {
     CollectorSettings settings = parts.collector().settings();
@@ -98,9 +107,10 @@ final class ReferenceLists {
     }
   }
 
-  /** Tells a peer, if it answers, that this service needs none of its scions. */
+  /** Tells a peer that this service needs none of its scions, or throws. */
   void releaseAll(Peer peer) {
-    send(peer, clock.next(), new IdSet());
+    lastSent.remove(peer.identity());
+    deliver(peer, clock.next(), new IdSet());
   }
 
   /** Returns the peer with this name, and refuses a name that is unknown or removed. */
@@ -129,35 +139,43 @@ final class ReferenceLists {
     return now.isAfter(ids.hasSameMembers(last.ids()) ? last.time().plus(REPEAT) : last.time());
   }
 
-  private void sendLists(BiPredicate<Peer, IdSet> due) {
+  /** Returns the peers that were sent a list and did not take it. */
+  private List<Peer> sendLists(BiPredicate<Peer, IdSet> due) {
     List<Peer> peers = messenger.peers();
     if (peers.isEmpty()) {
-      return;
+      return List.of();
     }
     // Take the stamp first, so that the list has every stub requested under a lower stamp.
     long stamp = clock.next();
     if (!stubTable.isComplete()) {
-      return;
+      return List.of();
     }
     StubSet listed = stubTable.listed();
+    List<Peer> failed = new ArrayList<>();
     for (Peer peer : peers) {
       IdSet ids = new IdSet();
       peerTable.namesOf(peer.identity()).forEach(each -> ids.addAll(listed.into(each)));
-      if (due.test(peer, ids)) {
-        send(peer, stamp, ids);
+      if (due.test(peer, ids) && !send(peer, stamp, ids)) {
+        failed.add(peer);
       }
     }
+    return failed;
   }
 
-  private void send(Peer peer, long stamp, IdSet ids) {
+  private boolean send(Peer peer, long stamp, IdSet ids) {
     IdSet arrived = ids;
     try {
-      terms.call(
-          peer, MessageTopic.LIST, ids.writeTo(new ByteSink().putText(name).putUnsigned(stamp)));
+      deliver(peer, stamp, ids);
     } catch (StoreException e) {
       arrived = null;
     }
     lastSent.put(peer.identity(), new Sent(arrived, store.now()));
+    return arrived != null;
+  }
+
+  private void deliver(Peer peer, long stamp, IdSet ids) {
+    terms.call(
+        peer, MessageTopic.LIST, ids.writeTo(new ByteSink().putText(name).putUnsigned(stamp)));
   }
 
   private void requestScions(StubSet stubs) {

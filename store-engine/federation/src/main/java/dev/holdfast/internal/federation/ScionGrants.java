@@ -14,6 +14,10 @@ import dev.holdfast.internal.store.error.StoreException;
  * scions that their lists leave out. Thread-safe.
  */
 final class ScionGrants {
+  /** The first release refuses with the same words. */
+  private static final String REMOVED =
+      "it has removed this service as a peer; its admin can configure it again";
+
   private final EngineParts parts;
   private final Store store;
   private final Scions scions;
@@ -22,6 +26,18 @@ final class ScionGrants {
     this.parts = parts;
     this.store = parts.store();
     this.scions = parts.scions();
+  }
+
+  /** Refuses a service that an admin has removed here. */
+  static void checkNotRemoved(EngineParts parts, String sender) {
+    if (parts.store().locked(() -> parts.scions().isBanned(sender))) {
+      throw StoreException.expired(REMOVED);
+    }
+  }
+
+  /** Whether a call failed because the peer has removed this service. */
+  static boolean saysRemoved(StoreException failure) {
+    return failure.getMessage().endsWith(REMOVED);
   }
 
   void listenTo(Messenger messenger) {
@@ -67,9 +83,6 @@ final class ScionGrants {
     if (stamp <= 0 || stamp == Long.MAX_VALUE) {
       throw StoreException.invalid("no service sends the stamp " + stamp);
     }
-    if (scions.isBanned(holder)) {
-      throw StoreException.expired(
-          "it has removed this service as a peer; its admin can configure it again");
-    }
+    checkNotRemoved(parts, holder);
   }
 }

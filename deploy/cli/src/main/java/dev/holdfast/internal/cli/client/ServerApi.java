@@ -7,6 +7,7 @@ import dev.holdfast.internal.protocol.http.Request;
 import dev.holdfast.internal.protocol.http.Timeouts;
 import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.access.SignInCode;
+import dev.holdfast.internal.protocol.message.collector.FederationGcReport;
 import dev.holdfast.internal.protocol.message.collector.GcRequest;
 import dev.holdfast.internal.protocol.message.collector.GcSettings;
 import dev.holdfast.internal.protocol.message.graph.ImportResult;
@@ -192,6 +193,18 @@ public final class ServerApi {
     return call(
         longPost(service, "/gc").withBody(Encoding.JSON, Messages.GC_REQUEST, request),
         Messages.COLLECTION_REPORT);
+  }
+
+  public ApiAnswer<FederationGcReport> collectFederation(String service) {
+    GcRequest request = new GcRequest(true, null, false, GcRequest.Extent.FEDERATION);
+    return call(
+        longPost(service, "/gc").withBody(Encoding.JSON, Messages.GC_REQUEST, request),
+        Messages.FEDERATION_REPORT);
+  }
+
+  public FederationGcReport federationProgress(String service) {
+    return transport.call(
+        Request.of("GET", path(service) + "/gc/federation"), Messages.FEDERATION_REPORT);
   }
 
   public CollectorStatus collectorStatus(String service) {

@@ -81,6 +81,12 @@ public final class GarbageCollector implements Collector, BatchListener {
     return journal.settings();
   }
 
+  public void checkNotPaused() {
+    if (journal.settings().paused()) {
+      throw new StoreException(ErrorCode.CONFLICT, "the collector is paused; resume it first");
+    }
+  }
+
   /** Notes that a client is using the service, so that the collector yields. */
   public void noteClient() {
     parts.pacer().noteClient();
@@ -285,9 +291,7 @@ public final class GarbageCollector implements Collector, BatchListener {
       throw StoreException.invalid(
           "there is no partition %d; this service has 0 to %d".formatted(partition, last));
     }
-    if (journal.settings().paused()) {
-      throw new StoreException(ErrorCode.CONFLICT, "the collector is paused; resume it first");
-    }
+    checkNotPaused();
     if (waiting.size() >= MOST_WAITING) {
       throw StoreException.tooMany(
           "the limit of " + MOST_WAITING + " waiting collections is reached");

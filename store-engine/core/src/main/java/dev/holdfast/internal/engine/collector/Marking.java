@@ -145,9 +145,7 @@ final class Marking {
   }
 
   private void noteStubs(RecordCursor record) {
-    if (record.hasPeerReferences()) {
-      record.peerReferences(store.names()).forEach(stubs::add);
-    }
+    stubs.addThoseOf(record, store.names());
   }
 
   /** Fails, and has the next collection rebuild the lists rather than fail in the same way. */

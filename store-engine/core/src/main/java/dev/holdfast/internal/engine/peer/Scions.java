@@ -45,6 +45,8 @@ public class Scions {
   private final Map<String, Head> heads = new TreeMap<>();
   private final Map<String, NavigableMap<Long, IdSet>> sets = new TreeMap<>();
 
+  private long releases;
+
   public Scions(Store store) {
     store.entries().forEach(PREFIX, this::load);
   }
@@ -88,6 +90,16 @@ public class Scions {
   public void forEachCounter(String holder, BiConsumer<IdSet, Long> visitor) {
     setsOf(holder)
         .forEach((stamp, ids) -> visitor.accept(ids, Math.max(stamp, head(holder).floor())));
+  }
+
+  /** Notes that some scions have ceased to keep anything, by a list, a removal or a cycle. */
+  public void noteRelease() {
+    releases++;
+  }
+
+  /** The number of such releases since the store was opened. */
+  public long releases() {
+    return releases;
   }
 
   public boolean isBanned(String holder) {

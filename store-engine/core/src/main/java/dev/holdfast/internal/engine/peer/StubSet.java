@@ -3,6 +3,8 @@ package dev.holdfast.internal.engine.peer;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.NameDictionary;
+import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.store.Value;
 import java.util.Collection;
 import java.util.Map;
@@ -36,6 +38,13 @@ public final class StubSet {
 
   public void add(Value.PeerRef reference) {
     byPeer.computeIfAbsent(reference.peer(), peer -> new IdSet()).add(reference.id());
+  }
+
+  /** Adds the references into peers that a record has. */
+  public void addThoseOf(RecordCursor record, NameDictionary names) {
+    if (record.hasPeerReferences()) {
+      record.peerReferences(names).forEach(this::add);
+    }
   }
 
   public void addAll(String peer, IdSet ids) {

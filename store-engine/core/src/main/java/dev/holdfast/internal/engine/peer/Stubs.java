@@ -58,6 +58,7 @@ public final class Stubs {
 
   private final Store store;
   private final SentStubs sent;
+  private final StubCount count;
   private final Set<Pin> pins = new HashSet<>();
 
   /** The cut stubs, by the commit that cut them. Older snapshots still have them. */
@@ -75,6 +76,7 @@ public final class Stubs {
   Stubs(Store store) {
     this.store = store;
     this.sent = new SentStubs(store);
+    this.count = new StubCount(store, this::heldByClients);
   }
 
   public static StoreException unknown(String peer) {
@@ -88,6 +90,10 @@ public final class Stubs {
 
   public SentStubs sent() {
     return sent;
+  }
+
+  public StubCount count() {
+    return count;
   }
 
   /**
@@ -104,6 +110,7 @@ public final class Stubs {
           pins.add(pin);
           inObjects.addAll(pin.stubs);
           sinceMarkingBegan.addAll(pin.stubs);
+          count.acquired(pin.stubs);
         });
     try {
       StubSet added = pin.stubs.minus(presentIn(byObject.keySet()));
@@ -177,7 +184,14 @@ public final class Stubs {
     unsettled = true;
   }
 
+  /** Notes that objects were condemned whose stubs are still listed. */
+  public void cycleReclaimed() {
+    unsettled = true;
+    count.cycleReclaimed();
+  }
+
   public void markingBegins() {
+    count.markingBegins();
     sinceMarkingBegan = new StubSet();
     pins.forEach(pin -> sinceMarkingBegan.addAll(pin.stubs));
   }
@@ -194,6 +208,7 @@ public final class Stubs {
   public void keepOnly(StubSet found) {
     inObjects = ofSurvivors(found);
     complete = true;
+    count.fullCollectionEnded();
   }
 
   /**

@@ -381,6 +381,11 @@ public final class Store {
     thawedOrOverdue = patience;
   }
 
+  /** For closing, after which the timer would not end them. */
+  public synchronized void endWaitsForThaw() {
+    thawedOrOverdue.cancel(false);
+  }
+
   /** A copy of the ids that are frozen now. */
   public IdSet frozen() {
     return frozen.copy();

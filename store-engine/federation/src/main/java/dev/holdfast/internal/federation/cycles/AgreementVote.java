@@ -28,6 +28,11 @@ import org.jspecify.annotations.Nullable;
  * the outcome. So safety rests on the state at that moment, and on no summary. Thread-safe.
  */
 final class AgreementVote {
+  static final long AGAINST = -1;
+
+  /** The first release takes this for a vote against. */
+  static final long PAUSED = -2;
+
   private static final String FROZEN = "frozen";
   private static final String DECIDED = "decided/";
 
@@ -111,9 +116,21 @@ final class AgreementVote {
     }
   }
 
+  /** Waits as a client would for an outcome that is open. Returns whether one is still open. */
+  boolean staysOpen() {
+    Promise open = store.locked(() -> promise);
+    if (open != null) {
+      store.environment().scheduler().await(open.over());
+    }
+    return store.locked(() -> promise != null);
+  }
+
   /** Returns the number of objects frozen, or a negative number to vote against. */
   private long vote(String coordinator, Proposal proposal) {
-    AtomicLong frozen = new AtomicLong(-1);
+    if (parts.collector().settings().paused()) {
+      return PAUSED;
+    }
+    AtomicLong frozen = new AtomicLong(AGAINST);
     TrialMarking trial =
         new TrialMarking() {
           @Override
@@ -158,7 +175,8 @@ final class AgreementVote {
               && promise.number() == number) {
             if (reclaims) {
               batch.condemn(store.readableAmong(store.frozen()));
-              batch.onPublish(parts.stubs()::unsettle);
+              batch.onPublish(parts.stubs()::cycleReclaimed);
+              batch.onPublish(parts.scions()::noteRelease);
             }
             batch.deleteEntry(FROZEN);
             batch.onPublish(this::thaw);

@@ -17,10 +17,14 @@ import java.util.stream.Stream;
  * Each service adds the stubs that it passes to the target set, and the scions that those depend on
  * to the source set, each with its counter. Garbage is where the two match. The paper's branches
  * travel combined, so each reference is followed once.
+ *
+ * <p>No reference leads from a suspect to the cycle that it hangs off. So the sources that the
+ * message leaves unmatched on the way to a suspect are traced back.
  */
 final class AlgebraDetector implements Detector {
   private final Messenger messenger;
   private final Summaries summaries;
+  private final BacktraceDetector backtrace;
 
   /** The travelling message. It has yet to be delivered along the {@code pending} links. */
   private record Probe(Summary evidence, Set<PeerLink> pending, Set<String> silent) {
@@ -37,7 +41,8 @@ final class AlgebraDetector implements Detector {
     }
   }
 
-  AlgebraDetector(Messenger messenger, Summaries summaries) {
+  AlgebraDetector(Messenger messenger, Summaries summaries, BacktraceDetector backtrace) {
+    this.backtrace = backtrace;
     this.messenger = messenger;
     this.summaries = summaries;
     messenger.on(
@@ -48,16 +53,15 @@ final class AlgebraDetector implements Detector {
 
   @Override
   public Summary investigate(CycleSearch search, Set<String> silent) {
-    Probe end =
-        carry(
-            search,
-            List.of(),
-            new Probe(
-                new Summary(),
-                new LinkedHashSet<>(search.suspectsIn(summaries.of(search))),
-                new TreeSet<>()));
+    Summary own = summaries.of(search);
+    GlobalId suspect = search.suspect();
+    Summary start = suspect == null ? new Summary() : own.slice(List.of(), List.of(suspect));
+    Set<PeerLink> sources = new LinkedHashSet<>((suspect == null ? own : start).scions.keySet());
+    Probe end = carry(search, List.of(), new Probe(start, sources, new TreeSet<>()));
     silent.addAll(end.silent());
-    return end.evidence();
+    return suspect == null
+        ? end.evidence()
+        : backtrace.complete(search, end.evidence().partLeadingTo(suspect), silent);
   }
 
   /**

@@ -38,7 +38,12 @@ final class BacktraceDetector implements Detector {
             suspect != null
                 ? List.of(suspect)
                 : own.scions.keySet().stream().map(PeerLink::target).toList());
-    Set<PeerLink> asked = new HashSet<>();
+    return complete(search, known, silent);
+  }
+
+  /** Asks about each scion whose stub the summary lacks. All of them must lead to the suspect. */
+  Summary complete(CycleSearch search, Summary known, Set<String> silent) {
+    Set<PeerLink> asked = new HashSet<>(known.stubs.keySet());
     while (true) {
       List<PeerLink> open =
           known.scions.keySet().stream().filter(link -> !asked.contains(link)).toList();
@@ -59,7 +64,7 @@ final class BacktraceDetector implements Detector {
         silent.add(holder);
       }
       // Every reference asked about leads to the suspect, so one root proves it alive.
-      if (suspect != null && !known.stubs.keySet().containsAll(question)) {
+      if (search.suspect() != null && !known.stubs.keySet().containsAll(question)) {
         return new Summary();
       }
     }

@@ -29,7 +29,7 @@ final class CutsDetector implements Detector {
     // Cycles that avoid this service are left to their own members, unless an operator asks.
     return search.automatic() && summaries.of(search).scions.isEmpty()
         ? new Summary()
-        : gather(search, new TreeSet<>(), silent);
+        : gather(search, new TreeSet<>(silent), silent);
   }
 
   private Summary gather(CycleSearch search, Set<String> visited, Set<String> silent) {

@@ -7,13 +7,14 @@ import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.federation.messaging.MessageTopic;
 import dev.holdfast.internal.federation.messaging.Messenger;
 import dev.holdfast.internal.federation.messaging.PeerClock;
+import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalLong;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.stream.Stream;
@@ -51,35 +52,37 @@ final class CycleAgreement {
                 unfinished.put(Entries.number(key), new Round(in.nextTexts(), in.nextFlag())));
   }
 
+  /** All rounds ask in this order, so that of two rounds at once, one gets all its votes. */
   static List<String> servicesOf(Set<PeerLink> links) {
     return links.stream()
         .flatMap(link -> Stream.of(link.holder(), link.target().service()))
         .distinct()
+        .sorted()
         .toList();
   }
 
-  /** Returns the number of objects reclaimed, or empty if a service objected or was silent. */
-  OptionalLong reclaim(
-      Set<PeerLink> garbage, Summary evidence, CycleSearch search, Set<String> silent) {
+  /** Returns the number of objects reclaimed by service, or nothing unless all of them agreed. */
+  Map<String, Long> reclaim(
+      Set<PeerLink> garbage, Summary evidence, CycleSearch search, Absences absent) {
     long number = clock.next();
     List<String> services = servicesOf(garbage);
     voting.add(number);
     try {
       save(number, new Round(services, false));
-      long objects = 0;
+      Map<String, Long> objects = new TreeMap<>();
       for (String service : services) {
         long vote =
             vote(
                 service,
                 AgreementVote.Proposal.of(number, search.automatic(), service, garbage, evidence),
-                silent);
+                absent);
         if (vote < 0) {
-          return OptionalLong.empty();
+          return Map.of();
         }
-        objects += vote;
+        objects.put(service, vote);
       }
       save(number, new Round(services, true));
-      return OptionalLong.of(objects);
+      return objects;
     } finally {
       voting.remove(number);
       finish();
@@ -111,15 +114,28 @@ final class CycleAgreement {
                 .forEach(number -> forget(number, batch)));
   }
 
-  private long vote(String service, AgreementVote.Proposal proposal, Set<String> silent) {
+  private long vote(String service, AgreementVote.Proposal proposal, Absences absent) {
+    long vote;
     try {
-      return messenger
-          .ask(service, MessageTopic.PREPARE, proposal.writeTo(new ByteSink()))
-          .nextSigned();
+      vote =
+          messenger
+              .ask(service, MessageTopic.PREPARE, proposal.writeTo(new ByteSink()))
+              .nextSigned();
     } catch (StoreException e) {
-      silent.add(service);
-      return -1;
+      if (service.equals(messenger.identity())) {
+        throw e;
+      }
+      // That is how the first release says that it is paused.
+      if (!Messenger.isRefused(e, ErrorCode.CONFLICT)) {
+        absent.silent().add(service);
+        return AgreementVote.AGAINST;
+      }
+      vote = AgreementVote.PAUSED;
     }
+    if (vote == AgreementVote.PAUSED) {
+      absent.paused().add(service);
+    }
+    return vote;
   }
 
   private void tell(long number, Round round) {

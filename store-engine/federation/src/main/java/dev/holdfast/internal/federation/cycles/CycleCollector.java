@@ -1,6 +1,7 @@
 package dev.holdfast.internal.federation.cycles;
 
 import dev.holdfast.internal.engine.EngineParts;
+import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.peer.Scions;
 import dev.holdfast.internal.engine.state.RuntimeEnvironment;
 import dev.holdfast.internal.federation.cycles.CycleSearchResult.Method;
@@ -8,6 +9,7 @@ import dev.holdfast.internal.federation.cycles.CycleSearchResult.Outcome;
 import dev.holdfast.internal.federation.messaging.Messenger;
 import dev.holdfast.internal.federation.messaging.PeerClock;
 import dev.holdfast.internal.store.collector.CollectorSettings;
+import dev.holdfast.internal.store.error.StoreException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -15,7 +17,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.OptionalLong;
 import java.util.Set;
-import java.util.TreeSet;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /** Finds and reclaims the garbage cycles that one service is part of. Thread-safe. */
@@ -42,26 +44,62 @@ public final class CycleCollector {
     this.parts = parts;
     environment = parts.store().environment();
     summaries = new Summaries(parts, clock);
+    BacktraceDetector backtrace = new BacktraceDetector(messenger, summaries);
     detectors =
         Map.of(
             Method.CUTS,
             new CutsDetector(messenger, summaries),
             Method.ALGEBRA,
-            new AlgebraDetector(messenger, summaries),
+            new AlgebraDetector(messenger, summaries, backtrace),
             Method.BACKTRACE,
-            new BacktraceDetector(messenger, summaries));
+            backtrace);
     agreement = new CycleAgreement(parts, messenger, clock);
     vote = new AgreementVote(parts, messenger);
     lastScheduled = now();
   }
 
+  /** Refuses a search that could find nothing, whatever the other services say. */
+  public void check(OptionalLong suspect) {
+    if (suspect.isPresent()
+        && (suspect.getAsLong() >= IdSet.ID_LIMIT
+            || !parts.store().isReadable(suspect.getAsLong()))) {
+      throw StoreException.notFound(
+          "the suspect, object " + suspect.getAsLong() + ", was collected or never existed");
+    }
+    parts.collector().checkNotPaused();
+  }
+
   /** Searches now. With a suspect, only the garbage that leads to that object is reclaimed. */
   public CycleSearchResult detect(Method method, OptionalLong suspect) {
+    check(suspect);
     GlobalId suspectId =
         suspect.isPresent()
             ? new GlobalId(parts.store().header().epoch(), suspect.getAsLong())
             : null;
     return remember(run(method, new CycleSearch(environment.newId(), false, suspectId)));
+  }
+
+  /**
+   * Searches with the cuts detector, and reclaims only in the given services.
+   *
+   * @param silent services that are known not to answer, and are not called
+   */
+  public CycleSearchResult detectAmong(Set<String> services, Set<String> silent) {
+    Absences absent = new Absences();
+    absent.silent().addAll(silent);
+    return rememberFinding(
+        run(
+            Method.CUTS,
+            new CycleSearch(environment.newId(), false, null),
+            services::contains,
+            absent));
+  }
+
+  /**
+   * Waits a while if this service has voted in another search. Returns whether it is still bound.
+   */
+  public boolean staysBound() {
+    return vote.staysOpen();
   }
 
   /** The recent results, newest first, without scheduled searches that found nothing. */
@@ -91,9 +129,7 @@ public final class CycleCollector {
       lastScheduled = now();
       CycleSearchResult result = run(Method.CUTS, new CycleSearch(environment.newId(), true, null));
       lastTookMillis = Math.min(result.millis(), Duration.ofMinutes(3).toMillis());
-      if (result.outcome() != Outcome.NOTHING_FOUND) {
-        remember(result);
-      }
+      rememberFinding(result);
     }
   }
 
@@ -108,32 +144,53 @@ public final class CycleCollector {
   }
 
   private CycleSearchResult run(Method method, CycleSearch search) {
+    return run(method, search, service -> true, new Absences());
+  }
+
+  private CycleSearchResult run(
+      Method method, CycleSearch search, Predicate<String> takesPart, Absences absent) {
     Instant started = now();
-    Set<String> silent = new TreeSet<>();
-    Summary evidence = Objects.requireNonNull(detectors.get(method)).investigate(search, silent);
-    Set<PeerLink> garbage = evidence.garbage();
-    if (search.suspect() != null) {
-      Set<GlobalId> relevant = evidence.leadingTo(List.of(search.suspect()));
-      garbage.removeIf(link -> !relevant.contains(link.target()));
+    Summary evidence =
+        Objects.requireNonNull(detectors.get(method)).investigate(search, absent.silent());
+    evidence.leaveOut(takesPart.negate());
+    Set<PeerLink> proposed = Set.of();
+    Map<String, Long> reclaimed = Map.of();
+    // A service that turns out to be absent must not keep the cycles of the others.
+    for (Set<PeerLink> garbage = garbageIn(evidence, search);
+        reclaimed.isEmpty() && !garbage.isEmpty() && !garbage.equals(proposed);
+        garbage = garbageIn(evidence, search)) {
+      proposed = garbage;
+      reclaimed = agreement.reclaim(proposed, evidence, search, absent);
+      evidence.leaveOut(absent::contains);
     }
-    OptionalLong reclaimed =
-        garbage.isEmpty()
-            ? OptionalLong.empty()
-            : agreement.reclaim(garbage, evidence, search, silent);
     Outcome outcome =
-        garbage.isEmpty()
+        proposed.isEmpty()
             ? Outcome.NOTHING_FOUND
-            : reclaimed.isPresent() ? Outcome.RECLAIMED : Outcome.CALLED_OFF;
+            : reclaimed.isEmpty() ? Outcome.CALLED_OFF : Outcome.RECLAIMED;
     return new CycleSearchResult(
         method,
         search.automatic(),
         outcome,
         started,
         Duration.between(started, now()).toMillis(),
-        CycleAgreement.servicesOf(garbage),
-        garbage.size(),
-        reclaimed.orElse(0),
-        List.copyOf(silent));
+        CycleAgreement.servicesOf(proposed),
+        proposed.size(),
+        reclaimed,
+        List.copyOf(absent.silent()),
+        List.copyOf(absent.paused()));
+  }
+
+  private static Set<PeerLink> garbageIn(Summary evidence, CycleSearch search) {
+    Set<PeerLink> garbage = evidence.garbage();
+    if (search.suspect() != null) {
+      Set<GlobalId> relevant = evidence.leadingTo(List.of(search.suspect()));
+      garbage.removeIf(link -> !relevant.contains(link.target()));
+    }
+    return garbage;
+  }
+
+  private CycleSearchResult rememberFinding(CycleSearchResult result) {
+    return result.outcome() == Outcome.NOTHING_FOUND ? result : remember(result);
   }
 
   private boolean mayBeInACycle() {

@@ -2,8 +2,6 @@ package dev.holdfast.internal.federation.cycles;
 
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
-import java.util.List;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,10 +20,5 @@ record CycleSearch(String id, boolean automatic, @Nullable GlobalId suspect) {
   ByteSink begin() {
     ByteSink out = new ByteSink().putText(id).putFlag(automatic).putFlag(suspect != null);
     return suspect == null ? out : suspect.writeTo(out);
-  }
-
-  /** Returns the scions that the search starts from, given its first service's summary. */
-  Set<PeerLink> suspectsIn(Summary own) {
-    return (suspect == null ? own : own.slice(List.of(), List.of(suspect))).scions.keySet();
   }
 }

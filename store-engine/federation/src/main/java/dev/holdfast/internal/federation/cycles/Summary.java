@@ -75,6 +75,12 @@ public final class Summary {
     return this;
   }
 
+  /** Makes all that these services have, and all that they refer to, count as alive. */
+  void leaveOut(Predicate<String> service) {
+    stubs.keySet().removeIf(link -> service.test(link.holder()));
+    scions.keySet().removeIf(link -> service.test(link.target().service()));
+  }
+
   /** Returns the scions that nothing alive reaches. A scion with no current stub is alive. */
   Set<PeerLink> garbage() {
     Set<GlobalId> alive = aliveThrough(link -> !isMatched(link));
@@ -135,6 +141,15 @@ public final class Summary {
           }
         });
     return slice;
+  }
+
+  /** Returns the part that leads to an object, through any services. */
+  Summary partLeadingTo(GlobalId object) {
+    Summary part = slice(List.of(), List.of(object));
+    part.scions.keySet().stream()
+        .filter(stubs::containsKey)
+        .forEach(link -> part.stubs.put(link, stubs.get(link)));
+    return part;
   }
 
   private boolean isMatched(PeerLink scion) {

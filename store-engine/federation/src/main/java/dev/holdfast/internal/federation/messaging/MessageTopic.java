@@ -25,7 +25,10 @@ public enum MessageTopic {
   ADOPT(12, 120),
   /** A relay asks for the owner's names for peers, which the relay's records contain. */
   PEER_NAMES(13, 30),
-  TERMS(14, 30);
+  TERMS(14, 30),
+  /** Asks whether a service deals with the sender, and which services it knows. */
+  SURVEY(15, 10),
+  COLLECT(16, 900);
 
   private final int code;
   private final int patienceSeconds;

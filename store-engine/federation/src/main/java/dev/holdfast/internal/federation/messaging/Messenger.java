@@ -8,6 +8,8 @@ import dev.holdfast.internal.store.Terms;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -15,6 +17,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,7 +39,12 @@ public final class Messenger {
           MessageTopic.ROOTED_STATUS,
           MessageTopic.EXPLAIN,
           MessageTopic.PREPARE,
-          MessageTopic.DECIDE);
+          MessageTopic.DECIDE,
+          MessageTopic.SURVEY,
+          MessageTopic.COLLECT);
+
+  /** A peer of the first release refuses these, and is in good order all the same. */
+  private static final Set<MessageTopic> OPTIONAL = Set.of(MessageTopic.TERMS, MessageTopic.SURVEY);
 
   private final Map<String, CircuitBreaker> breakers = new ConcurrentHashMap<>();
   private final EngineParts parts;
@@ -48,6 +56,11 @@ public final class Messenger {
     this.parts = parts;
     this.network = network;
     on(MessageTopic.ROUTE, this::passOn);
+  }
+
+  /** Whether a call failed because the service that was called refused it with this code. */
+  public static boolean isRefused(StoreException failure, ErrorCode code) {
+    return failure.getCause() instanceof StoreException refusal && refusal.code() == code;
   }
 
   public String identity() {
@@ -68,6 +81,11 @@ public final class Messenger {
 
   public @Nullable Contact lastContact(String identity) {
     return contacts.get(identity);
+  }
+
+  /** Notes that a peer has just answered at a new address, or to a new token. */
+  public void noteAnswer(String identity) {
+    contacts.put(identity, new Contact(parts.store().now(), null));
   }
 
   public byte[] receive(Message message) {
@@ -116,7 +134,12 @@ public final class Messenger {
         return send(peer, message);
       }
     }
-    for (Peer peer : peers()) {
+    // A peer that hangs would delay every message.
+    List<Peer> ways = new ArrayList<>(peers());
+    Set<String> failing =
+        ways.stream().map(Peer::identity).filter(this::hasFailed).collect(Collectors.toSet());
+    ways.sort(Comparator.comparing(peer -> failing.contains(peer.identity())));
+    for (Peer peer : ways) {
       if (visited.add(peer.identity())) {
         try {
           ByteSource in =
@@ -143,15 +166,30 @@ public final class Messenger {
     if (!ROUTED.contains(message.topic())) {
       throw StoreException.invalid("a message of this kind is not passed along");
     }
-    byte[] answer = deliver(message, visited);
+    byte[] answer = null;
+    try {
+      answer = deliver(message, visited);
+    } catch (StoreException e) {
+      // The sender would take another service's failure for a failure of this one.
+      System.getLogger(Messenger.class.getName())
+          .log(System.Logger.Level.DEBUG, "the sender tries another way", e);
+    }
     out.putTexts(visited).putFlag(answer != null);
     if (answer != null) {
       out.putBytes(answer);
     }
   }
 
+  private boolean hasFailed(String identity) {
+    Contact last = contacts.get(identity);
+    return last != null && last.error() != null;
+  }
+
+  private void note(Peer peer, @Nullable String error) {
+    contacts.put(peer.identity(), new Contact(parts.store().now(), error));
+  }
+
   private byte[] send(Peer peer, Message message) {
-    Instant now = parts.store().now();
     try {
       byte[] answer =
           breakers
@@ -160,11 +198,13 @@ public final class Messenger {
                   () ->
                       network.call(
                           peer.url(), peer.token(), message.encode(), message.topic().patience()));
-      contacts.put(peer.identity(), new Contact(now, null));
+      note(peer, null);
       return answer;
     } catch (StoreException e) {
       boolean gone = e.code() == ErrorCode.OBJECT_GONE;
-      contacts.put(peer.identity(), new Contact(now, gone ? null : e.getMessage()));
+      if (e.code() != ErrorCode.INVALID || !OPTIONAL.contains(message.topic())) {
+        note(peer, gone ? null : e.getMessage());
+      }
       // The peer's other refusals must not look like this service's own.
       throw new StoreException(
           gone ? e.code() : ErrorCode.UNAVAILABLE, peer + ": " + e.getMessage(), e);

@@ -39,12 +39,14 @@ public final class SimulateCommand implements Callable<Integer> {
     OFFLINE,
     CUTS,
     ALGEBRA,
-    BACKTRACE;
+    BACKTRACE,
+    FEDERATION;
 
     Scenario of(long seed) {
       return switch (this) {
         case ENGINE -> new EngineSimulation(seed);
         case OFFLINE -> new OfflineSimulation(seed);
+        case FEDERATION -> new FederationSimulation(seed);
         default -> new FederationSimulation(seed, CycleSearchResult.Method.valueOf(name()));
       };
     }
@@ -54,7 +56,7 @@ public final class SimulateCommand implements Callable<Integer> {
       names = "--world",
       paramLabel = "NAME",
       description =
-          "engine, the default; offline; or several services with the detector cuts, algebra or backtrace.")
+          "engine, the default; offline; several services with the detector cuts, algebra or backtrace; or federation, where one call collects them all.")
   Kind world = Kind.ENGINE;
 
   @Option(names = "--seeds", paramLabel = "COUNT", description = "Stop after this many seeds.")

@@ -3,6 +3,7 @@ package dev.holdfast.internal.simulator.federation;
 import dev.holdfast.internal.engine.peer.Scions;
 import dev.holdfast.internal.engine.state.FrozenException;
 import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.federation.FederationReport;
 import dev.holdfast.internal.federation.cycles.CycleSearchResult;
 import dev.holdfast.internal.federation.messaging.MessageTopic;
 import dev.holdfast.internal.simulator.LossyLink;
@@ -38,6 +39,7 @@ public final class FederationSimulation implements Scenario {
   private final SetMutator setMutator;
   private final MirrorChecks mirrors;
   private final boolean hasSets;
+  private final boolean collectsAtOnce;
   private final FinalCleanup cleanup;
   private final SituationCounts counts = new SituationCounts();
   private final List<HoldingClient> clients = new ArrayList<>();
@@ -47,7 +49,21 @@ public final class FederationSimulation implements Scenario {
     this(seed, method, Scions::new);
   }
 
+  /** A run with collections over the whole federation, the last of them on a quiet network. */
+  public FederationSimulation(long seed) {
+    this(seed, CycleSearchResult.Method.CUTS, Scions::new, true);
+  }
+
   FederationSimulation(long seed, CycleSearchResult.Method method, Function<Store, Scions> scions) {
+    this(seed, method, scions, false);
+  }
+
+  FederationSimulation(
+      long seed,
+      CycleSearchResult.Method method,
+      Function<Store, Scions> scions,
+      boolean collectsAtOnce) {
+    this.collectsAtOnce = collectsAtOnce;
     this.seed = seed;
     this.method = method;
     network = new SimulatedNetwork(seed, scions);
@@ -59,7 +75,9 @@ public final class FederationSimulation implements Scenario {
     // The schedule runs the cuts detector, which would do the other detectors' work.
     cleanup =
         new FinalCleanup(
-            network, method, method == CycleSearchResult.Method.CUTS && random.oneIn(3));
+            network,
+            method,
+            method == CycleSearchResult.Method.CUTS && !collectsAtOnce && random.oneIn(3));
   }
 
   @Override
@@ -72,7 +90,7 @@ public final class FederationSimulation implements Scenario {
         step();
       }
       clients.forEach(HoldingClient::vanish);
-      cleanup.run();
+      cleanup.run(collectsAtOnce ? new FederationCollectionCheck(network, counts)::run : () -> {});
       return counts;
     } catch (RuntimeException | AssertionError e) {
       throw new SeedFailure(seed, trace(), e);
@@ -178,6 +196,8 @@ public final class FederationSimulation implements Scenario {
     } else if (kind < 62) {
       trace().add(site + " collects");
       site.collect();
+    } else if (kind < 66 && collectsAtOnce) {
+      collectFederation(site.owner());
     } else if (kind < 74) {
       detect(site.owner());
     } else if (kind < 82 && !network.underWay().isEmpty()) {
@@ -197,6 +217,13 @@ public final class FederationSimulation implements Scenario {
       cutOff.clear();
       network.sites().forEach(SimulatedMember::start);
     }
+  }
+
+  private void collectFederation(SimulatedMember site) {
+    trace().add(site + " collects the federation");
+    FederationReport report = site.serve(() -> site.member().collector().collect());
+    trace().add(site + "'s collection ends: " + report);
+    counts.countIf(report.reclaimed() > 0, FederationSituation.FEDERATION_COLLECTED_AMID_FAULTS);
   }
 
   private void detect(SimulatedMember site) {

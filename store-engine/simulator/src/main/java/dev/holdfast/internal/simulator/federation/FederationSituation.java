@@ -3,6 +3,9 @@ package dev.holdfast.internal.simulator.federation;
 /** The situations that a run of several services counts. */
 public enum FederationSituation {
   CYCLE_RECLAIMED,
+  FEDERATION_COLLECTED,
+  FEDERATION_COLLECTED_IN_PART,
+  FEDERATION_COLLECTED_AMID_FAULTS,
   ROUND_CALLED_OFF,
   CLIENT_MET_FROZEN_OBJECT,
   CRASH_WHILE_FROZEN,

@@ -18,7 +18,8 @@ import java.util.Set;
 record FinalCleanup(SimulatedNetwork network, CycleSearchResult.Method method, boolean automatic) {
   private static final int MOST_ROUNDS = 40;
 
-  void run() {
+  /** {@code whenQuiet} runs before any garbage is collected. */
+  void run(Runnable whenQuiet) {
     network.trace().add("the network heals");
     network.set(new Disturbances() {});
     network.sites().forEach(SimulatedMember::start);
@@ -30,6 +31,7 @@ record FinalCleanup(SimulatedNetwork network, CycleSearchResult.Method method, b
     // This ends the leases of clients, but not the leases of relays.
     network.clock().advance(Duration.ofDays(2));
     evictLostRegistrations();
+    whenQuiet.run();
     Set<OwnedId> garbage = Set.of();
     for (int round = 0;
         round < (automatic ? 5 : 1) * MOST_ROUNDS && (round < 2 || !garbage.isEmpty());

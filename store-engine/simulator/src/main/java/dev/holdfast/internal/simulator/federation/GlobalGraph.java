@@ -95,17 +95,25 @@ final class GlobalGraph {
     }
   }
 
+  /** Returns the objects of all services, without the relays' copies. */
+  Set<OwnedId> objects() {
+    Set<OwnedId> all = new LinkedHashSet<>();
+    graphs.keySet().stream()
+        .filter(site -> !site.isRelay())
+        .forEach(site -> of(site).keySet().forEach(id -> all.add(new OwnedId(site, id))));
+    return all;
+  }
+
   /** Returns the objects that no root reaches. */
   Set<OwnedId> garbage() {
-    Set<OwnedId> left = new LinkedHashSet<>();
-    Deque<OwnedId> waiting = new ArrayDeque<>();
-    for (SimulatedMember site : graphs.keySet()) {
-      if (site.isRelay()) {
-        continue;
-      }
-      of(site).keySet().forEach(id -> left.add(new OwnedId(site, id)));
-      waiting.add(new OwnedId(site, StoredObject.ROOTS_ID));
-    }
+    return garbageDespite(Set.of());
+  }
+
+  /** Returns the objects that neither a root nor one of the held objects reaches. */
+  Set<OwnedId> garbageDespite(Set<OwnedId> held) {
+    Set<OwnedId> left = objects();
+    Deque<OwnedId> waiting = new ArrayDeque<>(held);
+    left.stream().filter(it -> it.id() == StoredObject.ROOTS_ID).forEach(waiting::add);
     while (!waiting.isEmpty()) {
       OwnedId next = waiting.remove();
       if (left.remove(next)) {

@@ -90,6 +90,22 @@ final class Mutator {
     }
   }
 
+  /** Makes a chain of new objects that crosses between peers. It may hang off any object. */
+  void makeChain() {
+    OwnedId last = random.pick(List.copyOf(new GlobalGraph(network).objects()));
+    for (int links = random.between(1, 14); links > 0; links--) {
+      SimulatedMember from = last.site();
+      OwnedId next =
+          create(
+              random.pick(
+                  network.owners().stream()
+                      .filter(to -> mayRefer(from, new OwnedId(to, 0)))
+                      .toList()));
+      set(from, last.id(), "chain", next);
+      last = next;
+    }
+  }
+
   void act() {
     SimulatedMember via = random.pick(network.sites());
     GlobalGraph graph = new GlobalGraph(network);

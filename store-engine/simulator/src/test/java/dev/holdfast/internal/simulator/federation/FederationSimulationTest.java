@@ -42,7 +42,21 @@ class FederationSimulationTest {
                 seed -> new FederationSimulation(seed, method).run(), 0, 300, Duration.ofDays(1))
             .run();
 
-    assertThat(FederationSituation.values()).filteredOn(it -> counts.of(it) == 0).isEmpty();
+    assertThat(FederationSituation.values())
+        .filteredOn(it -> counts.of(it) == 0)
+        .allMatch(it -> it.name().startsWith("FEDERATION_COLLECTED"));
+  }
+
+  @Test
+  void oneCollectionOfAQuietFederationTakesExactlyItsGarbage() {
+    SituationCounts counts =
+        new Campaign(seed -> new FederationSimulation(seed).run(), 0, 200, Duration.ofDays(1))
+            .run();
+
+    assertThat(FederationSituation.values())
+        .filteredOn(it -> it.name().startsWith("FEDERATION_COLLECTED"))
+        .hasSize(3)
+        .allMatch(it -> counts.of(it) > 0);
   }
 
   @Test

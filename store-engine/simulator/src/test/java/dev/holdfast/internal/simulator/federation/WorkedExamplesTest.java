@@ -8,6 +8,7 @@ import dev.holdfast.internal.simulator.LossyLink;
 import dev.holdfast.internal.simulator.SituationCounts;
 import dev.holdfast.internal.simulator.Violation;
 import dev.holdfast.internal.store.object.StoredObject;
+import java.util.Comparator;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.function.Predicate;
@@ -20,8 +21,14 @@ import org.junit.jupiter.params.provider.EnumSource;
 class WorkedExamplesTest {
   private final SimulatedNetwork network = new SimulatedNetwork(1, Scions::new);
   private final Mutator mutator = new Mutator(network);
+
+  /** In the order in which they vote. */
   private final List<SimulatedMember> sites =
-      Stream.of("A", "B", "C", "D").map(network::addService).toList();
+      Stream.of("A", "B", "C", "D")
+          .map(network::addService)
+          .sorted(Comparator.comparing(ThreePeers::identity))
+          .toList();
+
   private final SimulatedMember first = sites.get(0);
   private List<OwnedId> ring;
 
@@ -69,7 +76,7 @@ class WorkedExamplesTest {
   @EnumSource
   void rootThatMovesAheadOfTheDetectorKeepsTheCycle(CycleSearchResult.Method method) {
     root(ring.get(1).site(), ring.get(1));
-    // A's summary is made by now, and B's is not: neither shows the root.
+    // The first's summary is made by now, and the second's is not: neither shows the root.
     onFirstMessage(
         message -> true,
         () -> {
@@ -84,7 +91,7 @@ class WorkedExamplesTest {
   @ParameterizedTest
   @EnumSource
   void staleSummaryCannotTakeWhatItsServiceHasLinkedToSince(CycleSearchResult.Method method) {
-    // A has voted, and then gets a new reference to an object whose scion it had given up.
+    // The first has voted, and then gets a new reference to an object whose scion it had given up.
     onFirstMessage("PREPARE"::equals, () -> root(first, ring.get(1)));
 
     assertThat(detect(method).outcome()).isEqualTo(CycleSearchResult.Outcome.CALLED_OFF);

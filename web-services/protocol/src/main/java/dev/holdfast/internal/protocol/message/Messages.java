@@ -6,6 +6,7 @@ import dev.holdfast.internal.protocol.message.access.SignInCode;
 import dev.holdfast.internal.protocol.message.access.TokenDescription;
 import dev.holdfast.internal.protocol.message.access.TokenList;
 import dev.holdfast.internal.protocol.message.access.TokenRequest;
+import dev.holdfast.internal.protocol.message.collector.FederationGcReport;
 import dev.holdfast.internal.protocol.message.collector.GcReport;
 import dev.holdfast.internal.protocol.message.collector.GcRequest;
 import dev.holdfast.internal.protocol.message.collector.GcSettings;
@@ -137,6 +138,8 @@ public final class Messages {
       MessageCodec.of(HoldingsCodecs::readChanges, HoldingsCodecs::writeChanges);
 
   public static final MessageCodec<GcRequest> GC_REQUEST = MessageCodec.of(GcRequest.class);
+  public static final MessageCodec<FederationGcReport> FEDERATION_REPORT =
+      MessageCodec.of(FederationGcReport.class);
   public static final MessageCodec<GcSettings> GC_SETTINGS = MessageCodec.of(GcSettings.class);
   public static final MessageCodec<CollectionReport> COLLECTION_REPORT =
       MessageCodec.of(GcReport.class).map(GcReport::toReport, GcReport::of);

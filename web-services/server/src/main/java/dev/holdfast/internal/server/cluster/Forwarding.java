@@ -40,6 +40,7 @@ final class Forwarding {
           "Content-Range",
           "Content-Type",
           "ETag",
+          "Holdfast-Warning",
           "Location",
           "Retry-After",
           "WWW-Authenticate",

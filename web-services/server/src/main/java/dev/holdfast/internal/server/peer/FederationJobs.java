@@ -9,20 +9,26 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.function.Consumer;
 
 /** Runs each member's background work on its own threads, since a peer may be slow. Thread-safe. */
 public final class FederationJobs implements AutoCloseable {
   private static final System.Logger LOG = System.getLogger(FederationJobs.class.getName());
 
-  private record Turn(FederationMember member, boolean searches) {}
+  private static final List<Consumer<FederationMember>> JOBS =
+      List.of(
+          FederationMember::doUpkeep, FederationMember::searchIfDue, FederationMember::watchPeers);
+
+  private record Turn(FederationMember member, Consumer<FederationMember> job) {}
 
   private final Set<Turn> busy = ConcurrentHashMap.newKeySet();
   private final ExecutorService threads =
       Executors.newCachedThreadPool(new DaemonThreads("holdfast-federation"));
 
-  /** Starts the member's upkeep and its cycle search, each unless its last turn still runs. */
+  /** Starts each of the member's jobs, unless its last turn still runs. */
   public void startTurn(FederationMember member) {
-    for (Turn turn : List.of(new Turn(member, false), new Turn(member, true))) {
+    for (Consumer<FederationMember> job : JOBS) {
+      Turn turn = new Turn(member, job);
       if (member.isConnected() && busy.add(turn)) {
         threads.execute(() -> run(turn));
       }
@@ -37,11 +43,7 @@ public final class FederationJobs implements AutoCloseable {
 
   private void run(Turn turn) {
     try {
-      if (turn.searches()) {
-        turn.member().searchIfDue();
-      } else {
-        turn.member().doUpkeep();
-      }
+      turn.job().accept(turn.member());
     } catch (StoreException e) {
       boolean fault = e.code() == ErrorCode.INTERNAL || e.code() == ErrorCode.CORRUPT;
       LOG.log(

@@ -1,8 +1,11 @@
 package dev.holdfast.internal.server.rest;
 
+import dev.holdfast.internal.federation.FederationCollector;
 import dev.holdfast.internal.federation.FederationMember;
+import dev.holdfast.internal.federation.FederationReport;
 import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.access.Role;
+import dev.holdfast.internal.protocol.message.collector.FederationGcReport;
 import dev.holdfast.internal.protocol.message.collector.GcRequest;
 import dev.holdfast.internal.protocol.message.collector.GcSettings;
 import dev.holdfast.internal.protocol.wire.Encoding;
@@ -17,6 +20,7 @@ import dev.holdfast.internal.store.collector.CollectionRequest;
 import dev.holdfast.internal.store.collector.Collector;
 import dev.holdfast.internal.store.collector.CollectorSettings;
 import dev.holdfast.internal.store.collector.CollectorStatus;
+import dev.holdfast.internal.store.error.StoreException;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
 import jakarta.ws.rs.BeanParam;
@@ -59,6 +63,11 @@ public class CollectorResource {
     // The collection outlives this use: it belongs to the store, and ends when the store closes.
     try (ServiceUse use = address.borrow(services)) {
       GcRequest request = body.read(Messages.GC_REQUEST);
+      if (request.scope() == GcRequest.Extent.FEDERATION) {
+        address.call().describe("the federation");
+        collectFederation(use.member().collector(), request, address, response);
+        return;
+      }
       address
           .call()
           .describe(
@@ -85,6 +94,15 @@ public class CollectorResource {
                 .location(address.location())
                 .build());
       }
+    }
+  }
+
+  @GET
+  @Path("{name}/gc/federation")
+  @Needs(Role.ADMIN)
+  public Reply<FederationGcReport> federation(@BeanParam ServiceAddress address) {
+    try (ServiceUse use = address.borrow(services)) {
+      return latestOf(use.member().collector());
     }
   }
 
@@ -135,9 +153,37 @@ public class CollectorResource {
     try (ServiceUse use = address.borrow(services)) {
       body.read(Messages.NO_OPTIONS);
       Collector collector = use.store().collector();
-      collector.cancel();
+      use.member().cancelCollections();
       return new Reply<>(Messages.COLLECTOR_STATUS, collector.status());
     }
+  }
+
+  private void collectFederation(
+      FederationCollector collector,
+      GcRequest request,
+      ServiceAddress address,
+      AsyncResponse response) {
+    CompletableFuture<FederationGcReport> report =
+        collector.start(longCalls::submit).thenApply(FederationAnswers::of);
+    if (request.await()) {
+      longCalls.answer(response, Messages.FEDERATION_REPORT, report);
+    } else {
+      response.resume(
+          Response.accepted(latestOf(collector))
+              .location(address.locationBelow("federation"))
+              .build());
+    }
+  }
+
+  private static Reply<FederationGcReport> latestOf(FederationCollector collector) {
+    FederationReport report =
+        collector
+            .latest()
+            .orElseThrow(
+                () ->
+                    StoreException.notFound(
+                        "this service has led no collection over the federation since it was opened"));
+    return new Reply<>(Messages.FEDERATION_REPORT, FederationAnswers.of(report));
   }
 
   private Reply<GcSettings> change(

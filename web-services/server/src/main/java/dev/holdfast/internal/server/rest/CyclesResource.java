@@ -66,6 +66,7 @@ public class CyclesResource {
               : OptionalLong.of(WireIds.parse(request.suspect()));
       address.call().describe(method.name().toLowerCase(Locale.ROOT));
       CycleCollector cycles = use.member().cycles();
+      cycles.check(suspect);
       CompletableFuture<CycleReport> report =
           longCalls.submit(() -> FederationAnswers.of(cycles.detect(method, suspect)));
       if (request.await()) {

@@ -1,11 +1,13 @@
 package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.federation.FederationMember;
+import dev.holdfast.internal.federation.FederationReport;
 import dev.holdfast.internal.federation.PeerStatus;
 import dev.holdfast.internal.federation.cycles.CycleSearchResult;
 import dev.holdfast.internal.federation.cycles.RetainerTrace;
 import dev.holdfast.internal.federation.messaging.Messenger;
 import dev.holdfast.internal.federation.relay.Relay;
+import dev.holdfast.internal.protocol.message.collector.FederationGcReport;
 import dev.holdfast.internal.protocol.message.collector.RetainerChain;
 import dev.holdfast.internal.protocol.message.peer.CycleReport;
 import dev.holdfast.internal.protocol.message.peer.CycleRequest;
@@ -43,7 +45,19 @@ final class FederationAnswers {
         found.services(),
         found.references(),
         found.reclaimed(),
-        found.silent());
+        found.silent(),
+        found.paused());
+  }
+
+  static FederationGcReport of(FederationReport report) {
+    return new FederationGcReport(
+        FederationGcReport.Outcome.valueOf(report.outcome().name()),
+        report.reclaimed(),
+        report.services().stream()
+            .map(it -> new FederationGcReport.Service(it.name(), it.identity(), it.reclaimed()))
+            .toList(),
+        report.unreachable(),
+        report.warnings());
   }
 
   /** Only an admin, who has set up the peers, may see the peers' ids and root names. */
@@ -71,7 +85,9 @@ final class FederationAnswers {
         peer.identity(),
         peer.url(),
         peer.removed(),
+        peer.untold(),
         peer.stubs(),
+        peer.counting(),
         peer.scions(),
         contact == null ? null : contact.time(),
         contact == null ? null : contact.error());

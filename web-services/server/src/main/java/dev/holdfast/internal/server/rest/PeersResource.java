@@ -38,6 +38,9 @@ public class PeersResource {
   /** A ticket is a durable registration of this name that holds one object. */
   private static final String TICKET = "export ticket";
 
+  private static final String UNTOLD =
+      "the peer was not told, and still keeps what this service referred to; remove this service there";
+
   @Inject Services services;
   @Inject ServiceAccess access;
 
@@ -69,10 +72,26 @@ public class PeersResource {
   @DELETE
   @Path("{name}/peers/{peer}")
   @Needs(value = Role.ADMIN, audit = "remove peer")
-  public void remove(@BeanParam ServiceAddress address, @PathParam("peer") String peer) {
+  public Response remove(@BeanParam ServiceAddress address, @PathParam("peer") String peer) {
     try (ServiceUse use = address.borrow(services)) {
       address.call().describe(StoreException.quote(peer));
-      use.member().peering().remove(peer);
+      boolean told = use.member().peering().remove(peer);
+      // Released programs expect 204 either way.
+      return Response.noContent().header("Holdfast-Warning", told ? null : UNTOLD).build();
+    }
+  }
+
+  @POST
+  @Path("{name}/peers/{peer}/check")
+  @Needs(value = Role.ADMIN, audit = "check peer")
+  public Reply<PeerList> check(
+      @BeanParam ServiceAddress address, @PathParam("peer") String peer, Body body)
+      throws IOException {
+    try (ServiceUse use = address.borrow(services)) {
+      body.read(Messages.NO_OPTIONS);
+      address.call().describe(StoreException.quote(peer));
+      use.member().peering().check(peer);
+      return new Reply<>(Messages.PEER_LIST, FederationAnswers.peersOf(use.member()));
     }
   }
 

@@ -166,6 +166,7 @@ class OpenApiTest {
         Arguments.of("MoveRequest", Messages.MOVE_REQUEST),
         Arguments.of("Endpoint", Messages.ENDPOINT),
         Arguments.of("PeerList", Messages.PEER_LIST),
+        Arguments.of("FederationReport", Messages.FEDERATION_REPORT),
         Arguments.of("CycleRequest", Messages.CYCLE_REQUEST),
         Arguments.of("CycleReport", Messages.CYCLE_REPORT),
         Arguments.of("CycleHistory", Messages.CYCLE_HISTORY),

@@ -16,6 +16,8 @@ public record PeerList(String identity, List<Peer> peers, List<Relay> relays, lo
    *
    * @param name the name that this service gave the peer; null if it gave none
    * @param title that name, or else the peer's own name
+   * @param untold whether it was removed without hearing of it
+   * @param counting whether the stubs are still being counted
    * @param error why the last call to the peer failed
    */
   public record Peer(
@@ -24,7 +26,9 @@ public record PeerList(String identity, List<Peer> peers, List<Relay> relays, lo
       String identity,
       @Nullable String url,
       boolean removed,
+      boolean untold,
       long stubs,
+      boolean counting,
       long scions,
       @Nullable Instant lastCalled,
       @Nullable String error) {}
