@@ -2,7 +2,6 @@ package dev.holdfast.internal.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.fixture.Outcome;
 import dev.holdfast.internal.store.collector.CollectorSettings;
 import dev.holdfast.internal.store.collector.CollectorStatus;
 import java.io.IOException;
