@@ -244,7 +244,7 @@ class ConsoleIT {
     browser.see("That is not the name");
     browser.type("[name=typed]", "t" + Keys.ENTER);
     browser.seeIn("[aria-label=Peers] .badge", "removed, not told");
-    browser.seeIn("#toasts", "could not be told");
+    browser.await("a warning", () -> browser.find("#toasts").getText().contains("not be told"));
 
     open("services");
     browser.click("New service");
