@@ -7,6 +7,7 @@ import dev.holdfast.internal.engine.collector.IncomingReferences;
 import dev.holdfast.internal.engine.collector.PrunedReferenceTable;
 import dev.holdfast.internal.engine.collector.RelinkBarrier;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.past.Past;
 import dev.holdfast.internal.engine.peer.PeerReferences;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
@@ -43,6 +44,7 @@ final class IdleTables {
           @Override
           public void shade(Batch batch) {}
         },
-        new PeerReferences(store));
+        new PeerReferences(store),
+        new Past(store));
   }
 }

@@ -147,6 +147,9 @@ final class GcCommand extends ClientCommand {
   }
 
   private static String deferral(Holder holder) {
+    if (holder.keepsThePast()) {
+      return "The %s keeps objects that nothing else reaches.".formatted(holder.name());
+    }
     return "The %s %s may hold garbage back; collect again when it has %s."
         .formatted(
             holder.kind().name().toLowerCase(Locale.ROOT),

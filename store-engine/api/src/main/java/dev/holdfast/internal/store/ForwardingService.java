@@ -11,6 +11,8 @@ import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.fetch.QueryRequest;
 import dev.holdfast.internal.store.fetch.QueryResult;
 import dev.holdfast.internal.store.fetch.UnlinkedQuery;
+import dev.holdfast.internal.store.history.AsOf;
+import dev.holdfast.internal.store.history.History;
 import dev.holdfast.internal.store.query.Members;
 import dev.holdfast.internal.store.query.MembersRequest;
 import dev.holdfast.internal.store.query.SetStatus;
@@ -112,6 +114,16 @@ public abstract class ForwardingService implements ObjectService {
   @Override
   public Transaction begin(Duration lease, OptionalLong since) {
     return forward(null, null, () -> target.begin(lease, since));
+  }
+
+  @Override
+  public Transaction begin(Duration lease, AsOf state) {
+    return forward(null, null, () -> target.begin(lease, state));
+  }
+
+  @Override
+  public History history() {
+    return target.history();
   }
 
   @Override

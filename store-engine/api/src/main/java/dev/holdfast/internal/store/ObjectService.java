@@ -17,6 +17,8 @@ import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.fetch.QueryRequest;
 import dev.holdfast.internal.store.fetch.QueryResult;
 import dev.holdfast.internal.store.fetch.UnlinkedQuery;
+import dev.holdfast.internal.store.history.AsOf;
+import dev.holdfast.internal.store.history.History;
 import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.internal.store.query.DuplicateKeyException;
 import dev.holdfast.internal.store.query.Members;
@@ -144,6 +146,14 @@ public interface ObjectService extends AutoCloseable {
    * @param since the commit up to which the cache is current
    */
   Transaction begin(Duration lease, OptionalLong since);
+
+  /**
+   * Opens a transaction that reads a kept state, and cannot change anything. A state that is not
+   * kept is {@link ErrorCode#EXPIRED}. It stays readable until the transaction ends.
+   */
+  Transaction begin(Duration lease, AsOf state);
+
+  History history();
 
   /**
    * Adds changes to a transaction. New objects go to storage at once, invisible until the commit;

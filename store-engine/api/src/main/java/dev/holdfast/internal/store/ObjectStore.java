@@ -5,6 +5,7 @@ import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.commit.TransactionInfo;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.fetch.Snapshot;
+import dev.holdfast.internal.store.history.AsOf;
 import dev.holdfast.internal.store.registration.RegistrationInfo;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
 import java.io.IOException;
@@ -18,6 +19,12 @@ import java.util.OptionalLong;
 public interface ObjectStore extends ObjectService {
   /** Opens a view of the latest state for a reader in this process. It needs no lease. */
   Snapshot snapshot();
+
+  /** As {@link #snapshot()}, of a kept state. */
+  Snapshot snapshot(AsOf state);
+
+  /** As {@link #snapshot()}, of the state that an open transaction reads. */
+  Snapshot snapshotOf(String transaction);
 
   /** Checks checksums, closure and counts on one snapshot, while commits go on. */
   Verification verify();
@@ -36,6 +43,9 @@ public interface ObjectStore extends ObjectService {
 
   /** As {@link #begin(Duration, OptionalLong)}, and remembers who asked. */
   Transaction begin(Duration lease, OptionalLong since, String owner);
+
+  /** As {@link #begin(Duration, AsOf)}, and remembers who asked. */
+  Transaction begin(Duration lease, AsOf state, String owner);
 
   /** As {@link #register(RegistrationSettings)}, and remembers who asked. */
   String register(RegistrationSettings settings, String owner);

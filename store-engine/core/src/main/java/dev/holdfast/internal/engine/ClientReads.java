@@ -38,7 +38,7 @@ record ClientReads(Store store, Transactions transactions, HoldingsRecorder hold
     try (View view = open(fetch.epoch(), fetch.replica(), fetch.transaction())) {
       SetSearch searching = ViewSource.search(store, view, search, isWanted);
       Matches matches = searching.run();
-      if (fetch.transaction() != null && request.checked()) {
+      if (fetch.transaction() != null && request.checked() && view.seq() == view.openedAt()) {
         transactions.hold(fetch.transaction(), new IdSet(), IdSet.of(search.id()));
         transactions.noteQuery(fetch.transaction(), QueryCheck.of(search, view.seq(), matches));
       }

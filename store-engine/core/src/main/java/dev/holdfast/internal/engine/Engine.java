@@ -5,11 +5,13 @@ import dev.holdfast.internal.engine.backup.Restore;
 import dev.holdfast.internal.engine.collector.CollectorTables;
 import dev.holdfast.internal.engine.collector.GarbageCollector;
 import dev.holdfast.internal.engine.collector.RetainerSearch;
-import dev.holdfast.internal.engine.collector.RootSnapshot;
 import dev.holdfast.internal.engine.format.NameDictionary;
 import dev.holdfast.internal.engine.format.NameOwner;
 import dev.holdfast.internal.engine.format.StoreHeader;
+import dev.holdfast.internal.engine.history.EngineHistory;
+import dev.holdfast.internal.engine.history.Eraser;
 import dev.holdfast.internal.engine.indexing.IndexUpkeep;
+import dev.holdfast.internal.engine.past.Window;
 import dev.holdfast.internal.engine.registration.ChangeFeed;
 import dev.holdfast.internal.engine.registration.ClientRegistry;
 import dev.holdfast.internal.engine.registration.HoldingsRecorder;
@@ -41,6 +43,8 @@ import dev.holdfast.internal.store.fetch.QueryRequest;
 import dev.holdfast.internal.store.fetch.QueryResult;
 import dev.holdfast.internal.store.fetch.Snapshot;
 import dev.holdfast.internal.store.fetch.UnlinkedQuery;
+import dev.holdfast.internal.store.history.AsOf;
+import dev.holdfast.internal.store.history.History;
 import dev.holdfast.internal.store.query.Members;
 import dev.holdfast.internal.store.query.MembersRequest;
 import dev.holdfast.internal.store.query.QueryCheck;
@@ -55,7 +59,6 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -79,6 +82,8 @@ public final class Engine implements ObjectStore, NameOwner {
   private final ClientReads reads;
   private final Backups backups;
   private final EngineParts parts;
+  private final Window window;
+  private final History history;
   private final AtomicBoolean closed = new AtomicBoolean();
 
   private Engine(Store store, CollectorTables tables) {
@@ -89,12 +94,19 @@ public final class Engine implements ObjectStore, NameOwner {
         new ClientRegistry(
             store, writer, tables.holdings(), tables.peerReferences().stubs().sent());
     this.holdingsRecorder = new HoldingsRecorder(store, writer, registry, tables.holdings());
-    this.collector = new GarbageCollector(store, writer, tables, this::endOverdueLeases);
+    this.window = new Window(store, writer, tables.past());
+    this.collector =
+        new GarbageCollector(
+            store, writer, tables, () -> endOverdueLeases().thenCompose(ended -> window.advance()));
     this.feed = new ChangeFeed(store, registry, tables.holdings(), timer);
     this.transactions =
         new Transactions(store, writer, tables, holdingsRecorder, feed, collector::wake);
     this.reads = new ClientReads(store, transactions, holdingsRecorder);
-    this.backups = new Backups(store, writer, collector, tables.peerReferences());
+    this.backups = new Backups(store, writer, collector, tables);
+    Eraser eraser =
+        new Eraser(store, writer, tables.past(), collector, transactions, this::retainers);
+    this.history =
+        new EngineHistory(store, tables.past(), window, transactions, eraser, this::checkOpen);
     IndexUpkeep indexes = new IndexUpkeep(store, writer);
     this.parts =
         new EngineParts(
@@ -115,7 +127,8 @@ public final class Engine implements ObjectStore, NameOwner {
                 holdingsRecorder::mergeOldSets,
                 keys::runIfDue,
                 backups::abandonStalled,
-                indexes::tick),
+                indexes::tick,
+                window::advance),
             collector);
     timer.execute(housekeeping::tick);
   }
@@ -282,6 +295,24 @@ public final class Engine implements ObjectStore, NameOwner {
   }
 
   @Override
+  public Transaction begin(Duration lease, AsOf state) {
+    return begin(lease, state, "");
+  }
+
+  @Override
+  public Transaction begin(Duration lease, AsOf state, String owner) {
+    checkOpen();
+    try (View past = window.view(state, View.FETCH)) {
+      return transactions.begin(lease, owner, past);
+    }
+  }
+
+  @Override
+  public History history() {
+    return history;
+  }
+
+  @Override
   public Map<String, Long> stage(String transaction, ChangeSet changes) {
     admitClient();
     return transactions.stage(transaction, changes);
@@ -362,18 +393,9 @@ public final class Engine implements ObjectStore, NameOwner {
   public Retainers retainers(long id) {
     checkOpen();
     transactions.endOverdue();
-    List<RootSnapshot> taken = new ArrayList<>();
-    store.whenDecided(
-        new long[] {id},
-        () -> {
-          if (!store.isReadable(id)) {
-            throw View.notFound(id);
-          }
-          taken.add(collector.rootSnapshot(registry::isLive));
-        });
-    try (RootSnapshot rootSnapshot = taken.get(0)) {
-      return RetainerSearch.toObject(store, rootSnapshot, id);
-    }
+    window.now();
+    collector.scanThePast();
+    return RetainerSearch.toObject(store, () -> collector.rootSnapshot(registry::isLive), id);
   }
 
   @Override
@@ -396,9 +418,21 @@ public final class Engine implements ObjectStore, NameOwner {
   }
 
   @Override
+  public Snapshot snapshot(AsOf state) {
+    checkOpen();
+    return new EngineSnapshot(store, window.view(state, View.READER));
+  }
+
+  @Override
+  public Snapshot snapshotOf(String transaction) {
+    checkOpen();
+    return new EngineSnapshot(store, transactions.view(transaction));
+  }
+
+  @Override
   public Verification verify() {
     checkOpen();
-    return store.withSweepHeld(() -> new Verifier(store, collector).run());
+    return store.withSweepHeld(() -> new Verifier(store, collector, parts.tables().past()).run());
   }
 
   @Override

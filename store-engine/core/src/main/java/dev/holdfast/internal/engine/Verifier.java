@@ -6,6 +6,8 @@ import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.format.StoreHeader;
+import dev.holdfast.internal.engine.past.Past;
+import dev.holdfast.internal.engine.past.PastCheck;
 import dev.holdfast.internal.engine.sets.SetCheck;
 import dev.holdfast.internal.engine.sets.SetStore;
 import dev.holdfast.internal.engine.state.RecordReader;
@@ -39,20 +41,22 @@ final class Verifier {
   private static final int PAGE_BYTES = 4 << 20;
   private static final int PAGE_SIZE = 4_096;
 
-  private record Start(StorePosition position, IdSet readable, IdSet doomed, SetStore.Lease sets) {}
+  private record Start(
+      StorePosition position, IdSet readable, IdSet doomed, SetStore.Lease sets, PastCheck past) {}
 
   private final Store store;
   private final StorePosition start;
   private final IdSet readable;
   private final IdSet doomed;
   private final SetStore.Lease sets;
+  private final PastCheck pastCheck;
   private final IdSet unseen;
   private final IdSet damaged = new IdSet();
   private final List<String> problems = new ArrayList<>();
   private final IncomingReferenceCheck lists;
   private long sound;
 
-  Verifier(Store store, GarbageCollector collector) {
+  Verifier(Store store, GarbageCollector collector, Past past) {
     this.store = store;
     this.lists = collector.listCheck(this::report);
     Start state =
@@ -62,7 +66,9 @@ final class Verifier {
                     store.position(),
                     store.readableIds(),
                     store.doomedIds(),
-                    store.sets().lease()));
+                    store.sets().lease(),
+                    new PastCheck(store, past, this::report)));
+    pastCheck = state.past();
     start = state.position();
     readable = state.readable();
     doomed = state.doomed();
@@ -72,10 +78,12 @@ final class Verifier {
   }
 
   Verification run() {
-    try (sets) {
+    try (sets;
+        pastCheck) {
       scan(this::check);
       RecordReader reader = store.records().reader();
       new SetCheck(sets.table(), readable, id -> unchanged(id, reader), this::report).run();
+      pastCheck.run(start.seq(), readable);
     }
     lists.finish();
     if (!unseen.isEmpty()) {

@@ -24,7 +24,7 @@ record ViewSource(Store store, View view) implements Fetch.Source {
     SetSearch prepared =
         new SetSearch(view.sets(), view, store.queries().parse(search.query()), search, isWanted);
     view.pin(new long[] {search.id()});
-    if (!view.sets().isSet(search.id())) {
+    if (!view.sets().isSet(search.id()) || view.seq() < view.openedAt()) {
       // A set that was committed after the snapshot is not found, rather than no set.
       view.read(search.id());
     }

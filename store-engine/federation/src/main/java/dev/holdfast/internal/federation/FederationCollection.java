@@ -252,7 +252,7 @@ final class FederationCollection {
                 "its peer " + StoreException.quote(peer) + " did not take its reference list"));
     if (service.deferred) {
       warnings.add(
-          "an open transaction or snapshot, or a replica that has yet to report, may hold garbage back");
+          "an open transaction or snapshot, the history, a tag, or a replica that has yet to report may hold garbage back");
     }
     if (service.bound) {
       warnings.add("it waits for the outcome of another search for cycles");

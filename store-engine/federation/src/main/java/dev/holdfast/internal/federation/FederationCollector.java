@@ -88,7 +88,9 @@ public final class FederationCollector {
     CollectionReport report = parts.store().await(parts.collector().collect());
     boolean completed = report.outcome() == CollectionReport.Outcome.COMPLETED;
     // A snapshot, such as another search's, is likely to be over by the next round.
-    boolean again = report.deferred().stream().anyMatch(it -> it.kind() == Holder.Kind.SNAPSHOT);
+    boolean again =
+        report.deferred().stream()
+            .anyMatch(it -> it.kind() == Holder.Kind.SNAPSHOT && !it.keepsThePast());
     return new CollectionTurn(
         completed ? CollectionTurn.Result.COLLECTED : CollectionTurn.Result.CANCELLED,
         report.reclaimed(),

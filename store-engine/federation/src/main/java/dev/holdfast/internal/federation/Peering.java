@@ -157,6 +157,7 @@ public final class Peering {
 
   public List<PeerStatus> describe() {
     if (peers.all().stream().anyMatch(Peering::mayHaveStubs)) {
+      parts.collector().findPastReferences();
       stubs.count().refresh();
     }
     Set<String> untold = new HashSet<>();

@@ -19,6 +19,8 @@ import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.fetch.QueryRequest;
 import dev.holdfast.internal.store.fetch.QueryResult;
+import dev.holdfast.internal.store.history.AsOf;
+import dev.holdfast.internal.store.history.History;
 import dev.holdfast.internal.store.query.Members;
 import dev.holdfast.internal.store.query.MembersRequest;
 import dev.holdfast.internal.store.query.SetStatus;
@@ -120,6 +122,16 @@ record LocalService(
           store.checkUsable();
           return clientState.begin(since, EPOCH);
         });
+  }
+
+  @Override
+  public Transaction begin(Duration lease, AsOf state) {
+    throw new UnsupportedOperationException("TEMPORARY");
+  }
+
+  @Override
+  public History history() {
+    throw new UnsupportedOperationException("TEMPORARY");
   }
 
   @Override

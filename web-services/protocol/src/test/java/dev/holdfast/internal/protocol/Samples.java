@@ -11,6 +11,7 @@ import dev.holdfast.internal.store.commit.Condition;
 import dev.holdfast.internal.store.commit.MemberChange;
 import dev.holdfast.internal.store.commit.NewObject;
 import dev.holdfast.internal.store.commit.OfflineDirectives;
+import dev.holdfast.internal.store.commit.Provenance;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
@@ -141,7 +142,8 @@ public final class Samples {
         maybe(this::text),
         maybe(this::text),
         random.nextBoolean() ? OptionalLong.of(random.nextInt(1_000)) : OptionalLong.empty(),
-        random.nextBoolean() ? OptionalInt.of(random.nextInt(9)) : OptionalInt.empty());
+        random.nextBoolean() ? OptionalInt.of(random.nextInt(9)) : OptionalInt.empty(),
+        Provenance.NONE);
   }
 
   private Value target() {

@@ -25,6 +25,7 @@ import org.jspecify.annotations.Nullable;
  * @param epoch if given, the service must be in this epoch
  * @param uncutSince if given, the commit conflicts if a commit after this one has cut a reference
  * @param model the model version of the program that commits
+ * @param provenance is kept only while the service keeps history
  */
 public record ChangeSet(
     List<NewObject> create,
@@ -37,7 +38,8 @@ public record ChangeSet(
     @Nullable String replica,
     @Nullable String epoch,
     OptionalLong uncutSince,
-    OptionalInt model) {
+    OptionalInt model,
+    Provenance provenance) {
   public static final ChangeSet EMPTY = builder().build();
 
   /** The model of changes that come from no program, although they name a registration. */
@@ -50,24 +52,68 @@ public record ChangeSet(
   /** The list is not copied. */
   public ChangeSet withCreate(List<NewObject> objects) {
     return new ChangeSet(
-        objects, update, read, roots, members, queries, offline, replica, epoch, uncutSince, model);
+        objects,
+        update,
+        read,
+        roots,
+        members,
+        queries,
+        offline,
+        replica,
+        epoch,
+        uncutSince,
+        model,
+        provenance);
   }
 
   /** The list is not copied. */
   public ChangeSet withMembers(List<MemberChange> changes) {
     return new ChangeSet(
-        create, update, read, roots, changes, queries, offline, replica, epoch, uncutSince, model);
+        create,
+        update,
+        read,
+        roots,
+        changes,
+        queries,
+        offline,
+        replica,
+        epoch,
+        uncutSince,
+        model,
+        provenance);
   }
 
   /** The list is not copied. */
   public ChangeSet withQueries(List<QueryCheck> checks) {
     return new ChangeSet(
-        create, update, read, roots, members, checks, offline, replica, epoch, uncutSince, model);
+        create,
+        update,
+        read,
+        roots,
+        members,
+        checks,
+        offline,
+        replica,
+        epoch,
+        uncutSince,
+        model,
+        provenance);
   }
 
   public ChangeSet withReplica(@Nullable String id) {
     return new ChangeSet(
-        create, update, read, roots, members, queries, offline, id, epoch, uncutSince, model);
+        create,
+        update,
+        read,
+        roots,
+        members,
+        queries,
+        offline,
+        id,
+        epoch,
+        uncutSince,
+        model,
+        provenance);
   }
 
   public ChangeSet withEpoch(@Nullable String expected) {
@@ -82,12 +128,24 @@ public record ChangeSet(
         replica,
         expected,
         uncutSince,
-        model);
+        model,
+        provenance);
   }
 
   public ChangeSet withUncutSince(OptionalLong seq) {
     return new ChangeSet(
-        create, update, read, roots, members, queries, offline, replica, epoch, seq, model);
+        create,
+        update,
+        read,
+        roots,
+        members,
+        queries,
+        offline,
+        replica,
+        epoch,
+        seq,
+        model,
+        provenance);
   }
 
   public ChangeSet withModel(OptionalInt version) {
@@ -102,7 +160,29 @@ public record ChangeSet(
         replica,
         epoch,
         uncutSince,
-        version);
+        version,
+        provenance);
+  }
+
+  public ChangeSet withProvenance(Provenance origin) {
+    return new ChangeSet(
+        create,
+        update,
+        read,
+        roots,
+        members,
+        queries,
+        offline,
+        replica,
+        epoch,
+        uncutSince,
+        model,
+        origin);
+  }
+
+  /** Whether it asks for any change, rather than only checks. */
+  public boolean writes() {
+    return !(create.isEmpty() && update.isEmpty() && roots.isEmpty() && members.isEmpty());
   }
 
   /** Names another registration, or none, and leaves the {@link #modelToCheck} as it is. */
@@ -132,6 +212,7 @@ public record ChangeSet(
     private OfflineDirectives offline = OfflineDirectives.NONE;
     private @Nullable String replica;
     private @Nullable String epoch;
+    private Provenance provenance = Provenance.NONE;
 
     private Builder() {}
 
@@ -184,6 +265,11 @@ public record ChangeSet(
       return this;
     }
 
+    public Builder provenance(Provenance origin) {
+      provenance = origin;
+      return this;
+    }
+
     public ChangeSet build() {
       return new ChangeSet(
           List.copyOf(create),
@@ -196,7 +282,8 @@ public record ChangeSet(
           replica,
           epoch,
           OptionalLong.empty(),
-          OptionalInt.empty());
+          OptionalInt.empty(),
+          provenance);
     }
   }
 }

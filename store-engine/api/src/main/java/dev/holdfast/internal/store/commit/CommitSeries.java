@@ -160,7 +160,8 @@ public final class CommitSeries {
         changes.replica(),
         changes.epoch(),
         resolve(changes.uncutSince()),
-        changes.model());
+        changes.model(),
+        changes.provenance());
   }
 
   private OptionalLong resolve(OptionalLong uncutSince) {

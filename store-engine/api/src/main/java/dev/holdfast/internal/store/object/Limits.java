@@ -19,6 +19,18 @@ public final class Limits {
   /** The characters of a label, a type name or an idempotency key. */
   public static final int NAME_LENGTH = 4_096;
 
+  /** The characters of a commit's note. */
+  public static final int NOTE_LENGTH = 4_096;
+
+  /** The tags of one service. */
+  public static final int TAGS = 1_000;
+
+  /** How long history may be kept. */
+  public static final Duration HISTORY_WINDOW = Duration.ofDays(36_600);
+
+  /** The commits, changes or versions in one page of history. */
+  public static final int HISTORY_PAGE = 10_000;
+
   /** The objects in one graph. */
   public static final int FETCH_OBJECTS = 100_000;
 

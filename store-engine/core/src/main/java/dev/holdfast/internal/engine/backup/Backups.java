@@ -1,10 +1,14 @@
 package dev.holdfast.internal.engine.backup;
 
+import dev.holdfast.internal.engine.collector.CollectorTables;
 import dev.holdfast.internal.engine.collector.GarbageCollector;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.format.StoredTerms;
+import dev.holdfast.internal.engine.past.KeptStates;
+import dev.holdfast.internal.engine.past.Past;
+import dev.holdfast.internal.engine.past.PastEntry;
 import dev.holdfast.internal.engine.peer.Peer;
 import dev.holdfast.internal.engine.peer.PeerReferences;
 import dev.holdfast.internal.engine.peer.Scions;
@@ -29,6 +33,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
 
 /**
  * Writes the backups of one store. A backup needs no view, so no rate of commits makes it expire,
@@ -47,7 +52,8 @@ public final class Backups implements BatchListener {
       List<Held> scions,
       Map<String, byte[]> appliedKeys,
       int leastModel,
-      SetStore.Lease sets) {}
+      SetStore.Lease sets,
+      KeptStates kept) {}
 
   private record Held(String holder, String name, IdSet ids) {}
 
@@ -55,13 +61,14 @@ public final class Backups implements BatchListener {
   private final Writer writer;
   private final GarbageCollector collector;
   private final PeerReferences peerReferences;
+  private final Past past;
 
   /** The backups under way, each with the time when its client last took some bytes. */
   private final Map<PendingObjects, Instant> running = new ConcurrentHashMap<>();
 
-  public Backups(
-      Store store, Writer writer, GarbageCollector collector, PeerReferences peerReferences) {
-    this.peerReferences = peerReferences;
+  public Backups(Store store, Writer writer, GarbageCollector collector, CollectorTables tables) {
+    this.peerReferences = tables.peerReferences();
+    this.past = tables.past();
     this.store = store;
     this.writer = writer;
     this.collector = collector;
@@ -96,6 +103,9 @@ public final class Backups implements BatchListener {
           next != null;
           next = pending.nextSpooled()) {
         send(next, start, frames);
+      }
+      if (!start.kept().isEmpty()) {
+        sendPast(pending, start, frames);
       }
       frames.end(start.manifest().seq(), start.manifest().objects());
     } finally {
@@ -136,6 +146,7 @@ public final class Backups implements BatchListener {
     Map<String, byte[]> appliedKeys = NumberedKeys.all(store.entries());
     int leastModel = ModelDemand.storedIn(store.entries());
     SetStore.Lease sets = pending.leaseSets();
+    KeptStates kept = pending.hold(past);
     return store.locked(
         () ->
             new Start(
@@ -146,7 +157,8 @@ public final class Backups implements BatchListener {
                 scionsAmong(readable),
                 appliedKeys,
                 leastModel,
-                sets));
+                sets,
+                kept));
   }
 
   private List<Held> scionsAmong(IdSet readable) {
@@ -175,6 +187,26 @@ public final class Backups implements BatchListener {
     } catch (StorageException e) {
       pending.check();
       throw e;
+    }
+  }
+
+  private void sendPast(PendingObjects pending, Start start, FrameWriter frames)
+      throws IOException {
+    Consumer<PastEntry> check =
+        entry -> {
+          if (!Arrays.stream(entry.references()).allMatch(start.readable()::contains)) {
+            throw StorageException.corrupt(
+                "the entry "
+                    + StoreException.quote(entry.key())
+                    + " of the history refers to an object that does not exist",
+                null);
+          }
+        };
+    try {
+      BackedUpPast.write(start.kept(), start.manifest().seq(), store.entries(), check, frames);
+    } finally {
+      // Once the backup has failed, entries may have been deleted.
+      pending.check();
     }
   }
 

@@ -18,6 +18,7 @@ record Frame(int kind, ByteSource content) {
   static final int SCIONS = 'H';
   static final int MODEL = 'M';
   static final int SETS = 'I';
+  static final int HISTORY = 'L';
   static final int END = 'E';
   static final int TERMS = 't';
   static final int APPLIED_KEYS = 'k';

@@ -4,6 +4,8 @@ import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.ScratchMemory;
+import dev.holdfast.internal.engine.past.KeptStates;
+import dev.holdfast.internal.engine.past.Past;
 import dev.holdfast.internal.engine.sets.SetStore;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.BeforeImage;
@@ -27,6 +29,7 @@ final class PendingObjects implements AutoCloseable {
   private long spoolTaken;
   private boolean holding;
   private SetStore.@Nullable Lease sets;
+  private @Nullable Past past;
   private @Nullable StoreException failure;
 
   PendingObjects(Store store) {
@@ -48,6 +51,14 @@ final class PendingObjects implements AutoCloseable {
     check();
     sets = store.sets().lease();
     return sets;
+  }
+
+  /** Keeps the present past in storage, until the backup is over. */
+  synchronized KeptStates hold(Past kept) {
+    check();
+    kept.hold();
+    past = kept;
+    return kept.kept();
   }
 
   /** Saves the objects that a batch will overwrite. A failure ends the backup, not the batch. */
@@ -101,6 +112,9 @@ final class PendingObjects implements AutoCloseable {
       spool.close();
       if (sets != null) {
         sets.close();
+      }
+      if (past != null) {
+        past.release();
       }
     }
   }

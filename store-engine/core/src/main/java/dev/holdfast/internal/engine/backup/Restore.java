@@ -10,6 +10,7 @@ import dev.holdfast.internal.engine.format.NameDictionary;
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.format.StoreHeader;
 import dev.holdfast.internal.engine.format.StoredTerms;
+import dev.holdfast.internal.engine.past.KeptStates;
 import dev.holdfast.internal.engine.peer.Peer;
 import dev.holdfast.internal.engine.peer.Scions;
 import dev.holdfast.internal.engine.sets.SetStore;
@@ -59,6 +60,7 @@ public final class Restore {
   private final Map<String, String> holderNames = new TreeMap<>();
   private final Map<String, IdSet> scions = new TreeMap<>();
   private final BackedUpSets sets = new BackedUpSets();
+  private final BackedUpPast past;
   private WriteBatch batch = new WriteBatch();
   private long batchBytes;
   private int batchItems;
@@ -68,6 +70,7 @@ public final class Restore {
     this.frames = frames;
     this.manifest = manifest;
     this.storage = storage;
+    this.past = new BackedUpPast(manifest, names);
     this.collector = new InitialCollectorState(manifest.partitionSize());
   }
 
@@ -131,6 +134,12 @@ public final class Restore {
         }
         case Frame.SCIONS -> parseAll(in, this::readScions);
         case Frame.SETS -> parseAll(in, item -> sets.read(item, manifest.nextId()));
+        case Frame.HISTORY -> {
+          while (!in.atEnd()) {
+            batchBytes += parse(frames, () -> past.read(in, batch));
+            writeIfFull();
+          }
+        }
         case Frame.TERMS -> {
           ByteSink terms =
               StoredTerms.write(parse(frames, () -> StoredTerms.read(in)), new ByteSink());
@@ -199,12 +208,17 @@ public final class Restore {
     }
     ObjectRecord record = object.content().committed(id, object.version());
     record.decode(names, object.version());
+    checkPeerReferences(record, names);
+    return record;
+  }
+
+  static void checkPeerReferences(ObjectRecord record, NameDictionary names) {
     for (Value.PeerRef target : record.peerReferences(names)) {
       if (target.id() <= StoredObject.ROOTS_ID || target.id() >= IdSet.ID_LIMIT) {
-        throw StoreException.invalid("object " + id + " refers to an impossible id of a peer");
+        throw StoreException.invalid(
+            "object " + record.id() + " refers to an impossible id of a peer");
       }
     }
-    return record;
   }
 
   private boolean isGivenOut(long id) {
@@ -235,6 +249,7 @@ public final class Restore {
               .formatted(restored.size() - 1, manifest.objects()));
     }
     referredTo.addAll(sets.named());
+    referredTo.addAll(parse(frames, past::finish));
     long missing = referredTo.minus(restored).next(0);
     if (missing >= 0) {
       throw frames.damaged("object " + missing + " is referred to, but missing");
@@ -255,6 +270,9 @@ public final class Restore {
   private void finish(String epoch) {
     if (!sets.isEmpty()) {
       loadSets();
+    }
+    if (!past.isEmpty()) {
+      format = Math.max(format, KeptStates.FORMAT);
     }
     for (long from = 0; from < manifest.nextId(); from += IdsInUse.BLOCK) {
       long to = Math.min(from + IdsInUse.BLOCK, manifest.nextId());

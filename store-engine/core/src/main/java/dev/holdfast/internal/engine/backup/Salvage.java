@@ -6,6 +6,7 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.NameDictionary;
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.format.StoreHeader;
+import dev.holdfast.internal.engine.past.KeptStates;
 import dev.holdfast.internal.engine.peer.Peer;
 import dev.holdfast.internal.engine.peer.PeerTable;
 import dev.holdfast.internal.engine.sets.SetIndexes;
@@ -89,6 +90,17 @@ public final class Salvage {
   public SalvageResult into(PersistenceManager empty) {
     sortRecords();
     findUnreached();
+    if (source
+        .attempt(
+            () ->
+                Optional.ofNullable(source.entries().find(KeptStates.KEY))
+                    .map(KeptStates::readFrom)
+                    .filter(kept -> !kept.isEmpty())
+                    .isPresent())
+        .orElse(true)) {
+      report(
+          "the history and the tags are not salvaged; what only they held is among the objects that no root reaches");
+    }
     try {
       copyByFile(empty);
     } catch (IOException e) {

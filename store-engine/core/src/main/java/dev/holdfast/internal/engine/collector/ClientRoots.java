@@ -9,6 +9,7 @@ import dev.holdfast.internal.store.collector.Holder;
 import java.util.List;
 import java.util.function.BiConsumer;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /** Gathers the roots that clients and peers hold. The caller must hold the store's lock. */
 record ClientRoots(Store store, CollectorTables tables) {
@@ -40,14 +41,23 @@ record ClientRoots(Store store, CollectorTables tables) {
       // The oldest view needs every entry that any view needs, so it is named as the holder.
       View oldest = views.get(0);
       for (IdSet targets :
-          tables.prt().entries(store.openSeqs()).tailMap(oldest.seq(), true).values()) {
+          tables.prt().entries(store.openSeqs()).tailMap(oldest.openedAt(), true).values()) {
         visitor.accept(oldest.holder(), targets);
       }
     }
   }
 
+  /** Visits the objects that the kept past refers to. */
+  void forEachOfPast(BiConsumer<Holder, IdSet> visitor) {
+    tables.past().references().forEach(visitor);
+  }
+
+  /** Those that may hold anything, since a restart has lost what they hold. */
   List<Holder> unreported() {
-    return tables.holdings().unreported();
+    List<Holder> clients = tables.holdings().unreported();
+    return tables.past().references().isKnown()
+        ? clients
+        : Stream.concat(clients.stream(), Stream.of(Holder.HISTORY)).toList();
   }
 
   /** Returns the given ids that no client holds. */
@@ -55,6 +65,7 @@ record ClientRoots(Store store, CollectorTables tables) {
     IdSet released = unreported().isEmpty() ? ids.copy() : new IdSet();
     forEachOfRegistered((holder, held) -> released.removeAll(held));
     forEachOfReaders((holder, held) -> released.removeAll(held));
+    forEachOfPast((holder, held) -> released.removeAll(held));
     return released;
   }
 }

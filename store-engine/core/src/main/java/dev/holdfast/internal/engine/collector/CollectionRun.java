@@ -1,6 +1,8 @@
 package dev.holdfast.internal.engine.collector;
 
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.past.Past;
+import dev.holdfast.internal.engine.past.PastScan;
 import dev.holdfast.internal.engine.state.StepRunner;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
@@ -61,7 +63,10 @@ final class CollectionRun {
   /** Runs the prelude, and then the phases of the collection. */
   CompletableFuture<Boolean> collect(StepRunner.Step prelude) {
     CompletableFuture<Boolean> found =
-        repeat(prelude).thenCompose(done -> beginMarking()).thenCompose(this::mark);
+        repeat(prelude)
+            .thenCompose(done -> scanThePast())
+            .thenCompose(done -> beginMarking())
+            .thenCompose(this::mark);
     if (request.dryRun()) {
       return found;
     }
@@ -149,6 +154,21 @@ final class CollectionRun {
         error);
   }
 
+  /** One partition does with references that may be too many, since a scan reads the whole past. */
+  private CompletableFuture<Boolean> scanThePast() {
+    Past past = parts.tables().past();
+    boolean isDue =
+        request.partition().isEmpty()
+            ? PastScan.isDue(store, past)
+            : !store.locked(past.references()::isKnown);
+    if (!isDue) {
+      return StepRunner.done();
+    }
+    PastScan scan = new PastScan(store, writer, past);
+    return repeat(() -> scan.step(parts.pacer().budget()))
+        .whenComplete((done, failure) -> scan.close());
+  }
+
   private CompletableFuture<Marking> beginMarking() {
     return repeat(this::tryToBeginMarking).thenApply(done -> Objects.requireNonNull(marking));
   }
@@ -230,7 +250,8 @@ final class CollectionRun {
 
   private CompletableFuture<Boolean> compact() {
     millisBeforeCompaction = Duration.between(started, store.now()).toMillis();
-    if (parts.sweeper().swept() == sweptBefore) {
+    boolean hasDeletedPast = parts.tables().past().takeHasDeleted();
+    if (parts.sweeper().swept() == sweptBefore && !hasDeletedPast) {
       return StepRunner.done();
     }
     phase = CollectorStatus.Phase.COMPACTING;

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.engine.collector;
 
+import dev.holdfast.internal.engine.past.Past;
 import dev.holdfast.internal.engine.peer.PeerReferences;
 import dev.holdfast.internal.engine.state.Store;
 
@@ -10,8 +11,8 @@ public record CollectorTables(
     IncomingReferences irl,
     Holdings holdings,
     RelinkBarrier barrier,
-    PeerReferences peerReferences) {
-
+    PeerReferences peerReferences,
+    Past past) {
   public CollectorTables(Store store) {
     this(
         new PrunedReferenceTable(),
@@ -19,6 +20,7 @@ public record CollectorTables(
         new IncomingReferences(store),
         new Holdings(),
         new RelinkBarrier(),
-        new PeerReferences(store));
+        new PeerReferences(store),
+        new Past(store));
   }
 }

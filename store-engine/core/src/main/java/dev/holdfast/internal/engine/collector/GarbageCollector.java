@@ -1,6 +1,7 @@
 package dev.holdfast.internal.engine.collector;
 
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.past.PastScan;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.BatchListener;
 import dev.holdfast.internal.engine.state.RuntimeEnvironment;
@@ -41,7 +42,7 @@ public final class GarbageCollector implements Collector, BatchListener {
 
   private final Store store;
   private final CollectorTables tables;
-  private final StepRunner.Step endOverdueLeases;
+  private final StepRunner.Step prelude;
   private final CollectorJournal journal;
   private final CollectionRun.Parts parts;
 
@@ -56,16 +57,18 @@ public final class GarbageCollector implements Collector, BatchListener {
 
   private boolean closed;
 
+  /** The {@code prelude} ends the leases and the kept states that are overdue. */
   public GarbageCollector(
-      Store store, Writer writer, CollectorTables tables, StepRunner.Step endOverdueLeases) {
+      Store store, Writer writer, CollectorTables tables, StepRunner.Step prelude) {
     this.store = store;
     this.tables = tables;
-    this.endOverdueLeases = endOverdueLeases;
+    this.prelude = prelude;
     this.journal = new CollectorJournal(store.entries(), writer);
 
     boolean clean =
         journal.cleanSeq() == store.position().seq()
             && tables.peerReferences().peers().all().isEmpty();
+    tables.peerReferences().stubs().listAlso(tables.past().references()::stubs);
     this.parts =
         new CollectionRun.Parts(
             store,
@@ -99,10 +102,22 @@ public final class GarbageCollector implements Collector, BatchListener {
             switch (holder.kind()) {
               case REPLICA -> isLiveClient.test(Objects.requireNonNull(holder.id()));
               // A fetch is over too soon to be named as a holder.
-              case SNAPSHOT -> holder.equals(View.READER);
+              case SNAPSHOT -> holder.equals(View.READER) || holder.keepsThePast();
               default -> true;
             };
     return store.locked(() -> RootSnapshot.take(store, new ClientRoots(store, tables), counted));
+  }
+
+  /** Brings what the kept past holds up to date, for a {@link #rootSnapshot}. It may take long. */
+  public void scanThePast() {
+    PastScan.runIfDue(store, parts.writer(), tables.past());
+  }
+
+  /** As {@link #scanThePast}, but only if a restart has lost what the kept past holds. */
+  public void findPastReferences() {
+    if (!store.locked(tables.past().references()::isKnown)) {
+      scanThePast();
+    }
   }
 
   /** Returns a check that tells {@code problems} of each incomplete list. */
@@ -213,7 +228,8 @@ public final class GarbageCollector implements Collector, BatchListener {
     store.runLocked(
         () -> {
           parts.schedule().tick();
-          if (tables.peerReferences().stubs().takeUnsettled()) {
+          boolean keepsLess = tables.past().takeWantsPass();
+          if (tables.peerReferences().stubs().takeUnsettled() || keepsLess) {
             parts.schedule().requireFullPass();
           }
         });
@@ -315,7 +331,7 @@ public final class GarbageCollector implements Collector, BatchListener {
   private void start(CollectionRun run, CompletableFuture<CollectionReport> reply) {
     running = run;
     answer = reply;
-    run.collect(endOverdueLeases)
+    run.collect(prelude)
         .whenComplete(
             (done, thrown) -> {
               StoreException failure = thrown == null ? null : RuntimeEnvironment.failure(thrown);

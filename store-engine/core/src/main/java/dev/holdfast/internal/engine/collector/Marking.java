@@ -166,6 +166,9 @@ final class Marking {
         if (lists != null) {
           dropped = lists.addTo(batch);
         }
+        if (trial != null) {
+          trial.afterwards(batch);
+        }
         return true;
       }
     }
@@ -214,6 +217,9 @@ final class Marking {
     clientRoots.forEachOfRegistered((client, ids) -> keep(ids, List.of()));
     if (!marker.hasWork()) {
       clientRoots.forEachOfReaders((reader, ids) -> keep(ids, List.of(reader)));
+    }
+    if (!marker.hasWork() && (trial == null || !trial.ignoresThePast())) {
+      clientRoots.forEachOfPast((holder, ids) -> keep(ids, List.of(holder)));
     }
     if (!marker.hasWork()) {
       keep(spared, List.of());

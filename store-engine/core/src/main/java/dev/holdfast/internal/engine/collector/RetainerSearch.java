@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.LongStream;
 
 /**
@@ -40,7 +41,22 @@ public final class RetainerSearch {
   }
 
   /** Finds a holder of the object. It names a peer only if there is no local holder. */
-  public static Retainers toObject(Store store, RootSnapshot rootSnapshot, long target) {
+  public static Retainers toObject(Store store, Supplier<RootSnapshot> snapshots, long target) {
+    List<RootSnapshot> taken = new ArrayList<>();
+    store.whenDecided(
+        new long[] {target},
+        () -> {
+          if (!store.isReadable(target)) {
+            throw View.notFound(target);
+          }
+          taken.add(snapshots.get());
+        });
+    try (RootSnapshot rootSnapshot = taken.get(0)) {
+      return toObject(store, rootSnapshot, target);
+    }
+  }
+
+  private static Retainers toObject(Store store, RootSnapshot rootSnapshot, long target) {
     if (target == StoredObject.ROOTS_ID) {
       return new Retainers(new Holder(Holder.Kind.ROOT, ""), List.of(target));
     }
@@ -51,13 +67,16 @@ public final class RetainerSearch {
         : new Retainers(rootSnapshot.unreported().get(), List.of(target));
   }
 
-  /** Searches from the peers' scions only if no root and no client reaches the goal. */
+  /**
+   * Searches from the roots and clients first, then from the kept past, and then from the peers.
+   */
   public static Retainers run(
       Store store, RootSnapshot rootSnapshot, Predicate<ObjectRecord> goal) {
     List<RootSnapshot.Held> local = rootSnapshot.rootsAndClients();
     try (ScratchMemory queue = new ScratchMemory(store.settings().scratchDirectory())) {
       RetainerSearch search = new RetainerSearch(rootSnapshot.view(), queue, goal);
-      for (List<RootSnapshot.Held> rank : List.of(local, rootSnapshot.scions())) {
+      for (List<RootSnapshot.Held> rank :
+          List.of(local, rootSnapshot.past(), rootSnapshot.scions())) {
         rank.forEach(search::startAt);
         if (search.search()) {
           return search.pathTo(search.next);

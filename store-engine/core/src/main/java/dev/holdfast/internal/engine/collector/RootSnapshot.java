@@ -19,11 +19,12 @@ import java.util.stream.Stream;
  * One view, with every holder at its moment. The held objects stay readable until it is closed.
  *
  * @param local the objects that clients hold
+ * @param past the objects that the kept past refers to
  * @param scions the objects that peers hold
  * @param unreported a registered client that may hold anything
  */
 public record RootSnapshot(
-    View view, List<Held> local, List<Held> scions, Optional<Holder> unreported)
+    View view, List<Held> local, List<Held> past, List<Held> scions, Optional<Holder> unreported)
     implements AutoCloseable {
   private static final Holder SURVEY = new Holder(Holder.Kind.SNAPSHOT, "survey");
 
@@ -41,10 +42,14 @@ public record RootSnapshot(
     roots.forEachOfReaders(counted, add);
     local.removeIf(held -> !counted.test(held.holder()));
     roots.forEachOfPeers((holder, ids) -> scions.add(new Held(holder, store.usableAmong(ids))));
+    List<Held> past = new ArrayList<>();
+    roots.forEachOfPast((holder, ids) -> past.add(new Held(holder, store.usableAmong(ids))));
     View view = store.view(SURVEY);
-    Stream.concat(local.stream(), scions.stream()).forEach(held -> view.pinUsable(held.ids()));
+    Stream.of(local, past, scions)
+        .flatMap(List::stream)
+        .forEach(held -> view.pinUsable(held.ids()));
     return new RootSnapshot(
-        view, local, scions, roots.unreported().stream().filter(counted).findFirst());
+        view, local, past, scions, roots.unreported().stream().filter(counted).findFirst());
   }
 
   public Map<String, Value> roots() {

@@ -12,6 +12,11 @@ public interface TrialMarking {
   /** Whether the trial spares young objects, as automatic collections do. */
   boolean isAutomatic();
 
+  /** Whether what the kept past refers to does not count as a root. */
+  default boolean ignoresThePast() {
+    return false;
+  }
+
   /** Returns the holder's scions that do not count as roots. */
   IdSet ignored(String holder);
 
@@ -22,4 +27,7 @@ public interface TrialMarking {
    * @param live the stubs that all other objects and the clients refer to
    */
   void conclude(Batch batch, IdSet unreached, StubSet live);
+
+  /** Follows {@link #conclude} in the same batch, but without the lock, so that it may read. */
+  default void afterwards(Batch batch) {}
 }

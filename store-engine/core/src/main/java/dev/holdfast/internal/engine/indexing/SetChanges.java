@@ -4,6 +4,7 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.NameDictionary;
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.query.IndexKeys;
+import dev.holdfast.internal.engine.sets.MemberBlock;
 import dev.holdfast.internal.engine.sets.MemberDelta;
 import dev.holdfast.internal.engine.sets.RecordSource;
 import dev.holdfast.internal.engine.sets.SetEdit;
@@ -23,6 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.TreeMap;
+import java.util.function.BiConsumer;
 import java.util.function.LongFunction;
 import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
@@ -131,6 +133,13 @@ public final class SetChanges {
   /** Whether any set gains or loses a member. */
   public boolean changesMembers() {
     return !exact.isEmpty();
+  }
+
+  /** Visits each block of ids in which a set gains or loses members, as it was before. */
+  public void forEachBlockBefore(BiConsumer<Long, MemberBlock> visitor) {
+    exact.forEach(
+        (set, delta) ->
+            delta.blocks().forEach(block -> visitor.accept(set, before.blockOf(set, block))));
   }
 
   public boolean addsMembers() {

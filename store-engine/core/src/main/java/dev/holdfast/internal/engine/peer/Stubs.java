@@ -15,6 +15,7 @@ import java.util.NavigableSet;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -68,6 +69,7 @@ public final class Stubs {
   private StubSet sinceMarkingBegan = new StubSet();
   private volatile boolean complete;
   private boolean unsettled;
+  private Supplier<StubSet> ofThePast = StubSet::new;
   private volatile Granter granter =
       stubs -> {
         throw unknown(stubs.peers().iterator().next());
@@ -86,6 +88,11 @@ public final class Stubs {
 
   public void connect(Granter peers) {
     granter = peers;
+  }
+
+  /** Also lists the stubs that the kept past has. They are asked for under the store's lock. */
+  public void listAlso(Supplier<StubSet> stubs) {
+    ofThePast = stubs;
   }
 
   public SentStubs sent() {
@@ -144,7 +151,7 @@ public final class Stubs {
     }
   }
 
-  /** The stubs that clients hold, whatever the objects refer to. */
+  /** The stubs that clients and the kept past hold, whatever the objects refer to. */
   public StubSet heldByClients() {
     StubSet held = new StubSet();
     store.runLocked(
@@ -153,6 +160,7 @@ public final class Stubs {
           dropUnneededCuts();
           cuts.values().forEach(held::addAll);
           sent.addTo(held);
+          held.addAll(ofThePast.get());
         });
     return held;
   }

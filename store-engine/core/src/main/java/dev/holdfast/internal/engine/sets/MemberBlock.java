@@ -22,7 +22,7 @@ public record MemberBlock(long block, long seq, BitSet bits) {
     return new MemberBlock(block, 0, new BitSet());
   }
 
-  static MemberBlock decode(long block, byte[] value) {
+  public static MemberBlock decode(long block, byte[] value) {
     ByteSource in = new ByteSource(value);
     long seq = in.nextUnsigned();
     byte[] rest = in.rest();
@@ -59,7 +59,7 @@ public record MemberBlock(long block, long seq, BitSet bits) {
     return bits.stream().mapToLong(bit -> firstId() + bit).toArray();
   }
 
-  byte[] encode() {
+  public byte[] encode() {
     ByteSink out = new ByteSink().putUnsigned(seq);
     if (bits.cardinality() * Short.BYTES >= BITMAP_BYTES) {
       out.putRaw(Arrays.copyOf(bits.toByteArray(), BITMAP_BYTES));

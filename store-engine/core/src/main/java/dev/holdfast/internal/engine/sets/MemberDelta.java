@@ -62,7 +62,7 @@ public final class MemberDelta {
     return exact;
   }
 
-  IdSet blocks() {
+  public IdSet blocks() {
     IdSet blocks = listedBlocks.copy();
     added.forEachBlock(MemberBlock.IDS, blocks::add);
     removed.forEachBlock(MemberBlock.IDS, blocks::add);

@@ -24,21 +24,49 @@ import org.jspecify.annotations.Nullable;
  * pages stay in storage while a view or a lease has it, and while the writer's job runs.
  */
 public final class SetTable {
+  /** Tells how the members in a kept state differ from later ones. */
+  public interface Earlier {
+    long seq();
+
+    /** Returns the first of these blocks that has changed since, as it was, or null. */
+    @Nullable MemberBlock firstChanged(long set, long fromBlock, long toBlock);
+  }
 
   private final SetStore store;
   private final KeyTable keys;
   private final IdSet ids;
   private final IdSet building;
   private final boolean isFixed;
+  private final @Nullable Earlier earlier;
   private volatile @Nullable SetIndexes lastRead;
 
   /** {@code isFixed} is false for a table whose newest layer can still change. */
   SetTable(SetStore store, KeyTable keys, IdSet ids, IdSet building, boolean isFixed) {
+    this(store, keys, ids, building, isFixed, null);
+  }
+
+  private SetTable(
+      SetStore store,
+      KeyTable keys,
+      IdSet ids,
+      IdSet building,
+      boolean isFixed,
+      @Nullable Earlier earlier) {
+    this.earlier = earlier;
     this.store = store;
     this.keys = keys;
     this.ids = ids;
     this.building = building;
     this.isFixed = isFixed;
+  }
+
+  /**
+   * Returns the members in an earlier state, for one thread. It has no indexes, so queries scan.
+   * Its {@link #ids} include later sets, without members, and it cannot tell {@link
+   * #membershipsOf}.
+   */
+  public SetTable asOf(Earlier state) {
+    return new SetTable(store, keys, ids, new IdSet(), false, state);
   }
 
   public KeyTable keys() {
@@ -63,7 +91,7 @@ public final class SetTable {
   public SetIndexes indexesOf(long set) {
     SetIndexes indexes = lastRead;
     if (indexes == null || indexes.set() != set) {
-      byte[] value = keys.get(SetKeys.of(SetKeys.INDEXES, set));
+      byte[] value = earlier == null ? keys.get(SetKeys.of(SetKeys.INDEXES, set)) : null;
       indexes = value == null ? new SetIndexes(set, List.of()) : store.decode(set, value);
       lastRead = isFixed ? indexes : null;
     }
@@ -71,7 +99,19 @@ public final class SetTable {
   }
 
   public SetSize sizeOf(long set) {
-    return SetSize.decode(keys.get(SetKeys.of(SetKeys.SIZE, set)));
+    SetSize latest = SetSize.decode(keys.get(SetKeys.of(SetKeys.SIZE, set)));
+    if (earlier == null || latest.seq() <= earlier.seq()) {
+      return latest;
+    }
+    long[] members = {0};
+    forEachBlock(
+        set,
+        0,
+        block -> {
+          members[0] += block.bits().cardinality();
+          return true;
+        });
+    return new SetSize(members[0], earlier.seq());
   }
 
   public SetStatus statusOf(long set) {
@@ -85,12 +125,22 @@ public final class SetTable {
     if (!isSet(set) || fromId >= IdSet.ID_LIMIT) {
       return;
     }
-    byte[] from = SetKeys.of(SetKeys.MEMBERS, set, Math.max(fromId, 0) / MemberBlock.IDS);
-    KeyCursor blocks = keys.scan(SetKeys.range(SetKeys.MEMBERS, set).atLeast(from));
-    KeyEntry entry = blocks.next();
-    while (entry != null
-        && visitor.test(MemberBlock.decode(SetKeys.numberIn(entry.key(), 1), entry.value()))) {
-      entry = blocks.next();
+    long first = Math.max(fromId, 0) / MemberBlock.IDS;
+    KeyCursor blocks =
+        keys.scan(
+            SetKeys.range(SetKeys.MEMBERS, set).atLeast(SetKeys.of(SetKeys.MEMBERS, set, first)));
+    MemberBlock latest = nextOf(blocks);
+    for (long next = first; ; ) {
+      MemberBlock changed =
+          firstChanged(set, next, latest == null ? IdSet.ID_LIMIT : latest.block());
+      MemberBlock block = changed != null ? changed : latest;
+      if (block == null || !visitor.test(block)) {
+        return;
+      }
+      if (latest != null && latest.block() == block.block()) {
+        latest = nextOf(blocks);
+      }
+      next = block.block() + 1;
     }
   }
 
@@ -191,7 +241,11 @@ public final class SetTable {
     }
   }
 
-  MemberBlock blockOf(long set, long block) {
+  public MemberBlock blockOf(long set, long block) {
+    MemberBlock changed = firstChanged(set, block, block);
+    if (changed != null) {
+      return changed;
+    }
     byte[] value = keys.get(SetKeys.of(SetKeys.MEMBERS, set, block));
     return value == null ? MemberBlock.empty(block) : MemberBlock.decode(block, value);
   }
@@ -203,6 +257,17 @@ public final class SetTable {
   /** Returns this table with other keys, which may still change. */
   SetTable with(KeyTable others) {
     return new SetTable(store, others, ids, building, false);
+  }
+
+  private @Nullable MemberBlock firstChanged(long set, long fromBlock, long toBlock) {
+    return earlier == null ? null : earlier.firstChanged(set, fromBlock, toBlock);
+  }
+
+  private static @Nullable MemberBlock nextOf(KeyCursor blocks) {
+    KeyEntry entry = blocks.next();
+    return entry == null
+        ? null
+        : MemberBlock.decode(SetKeys.numberIn(entry.key(), 1), entry.value());
   }
 
   private static void addAmong(MemberBlock block, IdSet candidates, IdSet found) {

@@ -11,8 +11,16 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.random.RandomGenerator;
 
-/** The threads, clock and randomness: all that makes one run of an engine differ from another. */
-public record RuntimeEnvironment(Scheduler scheduler, InstantSource clock, RandomGenerator random) {
+/**
+ * The threads, clock and randomness: all that makes one run of an engine differ from another.
+ *
+ * @param wallClock gives commits their times, and may jump
+ */
+public record RuntimeEnvironment(
+    Scheduler scheduler, InstantSource clock, RandomGenerator random, InstantSource wallClock) {
+  public RuntimeEnvironment(Scheduler scheduler, InstantSource clock, RandomGenerator random) {
+    this(scheduler, clock, random, clock);
+  }
 
   /** Real threads, and a clock that never jumps, so that setting the time ends no lease. */
   public static RuntimeEnvironment system() {
@@ -21,7 +29,8 @@ public record RuntimeEnvironment(Scheduler scheduler, InstantSource clock, Rando
     return new RuntimeEnvironment(
         new ThreadScheduler(),
         () -> start.plusNanos(System.nanoTime() - startNanos),
-        new SecureRandom());
+        new SecureRandom(),
+        InstantSource.system());
   }
 
   /** Waits for a result, and throws a failure as a {@link StoreException}. */

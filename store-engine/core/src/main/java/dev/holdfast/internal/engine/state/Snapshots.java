@@ -54,16 +54,16 @@ final class Snapshots {
   }
 
   View open(View view) {
-    generations.computeIfAbsent(view.seq(), key -> new Generation()).views.add(view);
+    generations.computeIfAbsent(view.openedAt(), key -> new Generation()).views.add(view);
     return view;
   }
 
   void close(View view) {
-    Generation generation = generations.get(view.seq());
+    Generation generation = generations.get(view.openedAt());
     if (generation != null && generation.views.remove(view) && generation.views.isEmpty()) {
-      generations.remove(view.seq());
+      generations.remove(view.openedAt());
       generation.images.values().forEach(image -> bytes -= bytesOf(image));
-      keep(generation.images, generations.lowerEntry(view.seq()));
+      keep(generation.images, generations.lowerEntry(view.openedAt()));
     }
   }
 
@@ -82,6 +82,12 @@ final class Snapshots {
         break;
       }
     }
+    return image != null && image.version() <= seq ? image.record() : null;
+  }
+
+  /** As {@link #imageOf}, but looks only at what the batch that is being written replaces. */
+  @Nullable ObjectRecord imageInFlight(long id, long seq) {
+    BeforeImage image = inFlight.get(id);
     return image != null && image.version() <= seq ? image.record() : null;
   }
 

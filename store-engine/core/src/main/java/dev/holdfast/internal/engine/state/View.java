@@ -29,8 +29,20 @@ public final class View implements AutoCloseable, RecordSource {
 
   private static final int PREFETCHED = 1_024;
 
+  /** Reads a kept state. For one thread at a time, but any thread may share or close it. */
+  public interface Past extends SetTable.Earlier {
+    /** Returns the first version of an object that a later commit has replaced, or null. */
+    @Nullable ObjectRecord replaced(long id);
+
+    Past share();
+
+    void close();
+  }
+
   private final Store store;
   private final StorePosition position;
+  private final SetTable latestSets;
+  private final @Nullable Past past;
   private final SetTable sets;
   private final long seq;
   private final Holder holder;
@@ -46,16 +58,28 @@ public final class View implements AutoCloseable, RecordSource {
   private long discardsSeen;
 
   View(Store store, StorePosition position, SetTable sets, Holder holder) {
-    this.sets = sets;
+    this(store, position, sets, holder, null);
+  }
+
+  private View(
+      Store store, StorePosition position, SetTable sets, Holder holder, @Nullable Past past) {
+    this.past = past;
+    this.latestSets = sets;
+    this.sets = past == null || past.seq() == position.seq() ? sets : sets.asOf(past);
     this.position = position;
     this.store = store;
-    this.seq = position.seq();
+    this.seq = past == null ? position.seq() : past.seq();
     this.holder = holder;
     this.reader = store.records().reader();
   }
 
   public long seq() {
     return seq;
+  }
+
+  /** The last commit when the view was opened. It is later than {@link #seq} for a kept state. */
+  public long openedAt() {
+    return position.seq();
   }
 
   public Holder holder() {
@@ -97,13 +121,24 @@ public final class View implements AutoCloseable, RecordSource {
 
   /** Opens another view of the same commit, for another thread. Any thread may call it. */
   public View share() {
+    return shareWith(holder);
+  }
+
+  /** As {@link #share}, for another holder. */
+  public View shareWith(Holder other) {
     return store.locked(
         () -> {
           checkOpen();
-          View shared = new View(store, position, sets, holder);
+          View shared =
+              new View(store, position, latestSets, other, past == null ? null : past.share());
           shared.hidden = hidden;
           return store.snapshots().open(shared);
         });
+  }
+
+  /** Opens a view of an earlier state, which takes over the reader. Needs the store's lock. */
+  public View asOf(Past earlier) {
+    return store.snapshots().open(new View(store, position, latestSets, holder, earlier));
   }
 
   /**
@@ -180,7 +215,7 @@ public final class View implements AutoCloseable, RecordSource {
       if (store.records().version(reader.read(id, cursor)) <= seq) {
         return cursor;
       }
-      ObjectRecord image = store.locked(() -> beforeImage(id));
+      ObjectRecord image = past == null ? store.locked(() -> beforeImage(id)) : replaced(id, past);
       if (image != null) {
         return cursor.on(image);
       }
@@ -198,6 +233,9 @@ public final class View implements AutoCloseable, RecordSource {
   public void close() {
     store.runLocked(
         () -> {
+          if (past != null && !closed) {
+            past.close();
+          }
           closed = true;
           store.snapshots().close(this);
         });
@@ -214,8 +252,23 @@ public final class View implements AutoCloseable, RecordSource {
       discardsSeen = store.snapshots().discards();
       return null;
     }
-    ObjectRecord image = store.snapshots().imageOf(id, seq);
+    ObjectRecord image =
+        past == null
+            ? store.snapshots().imageOf(id, seq)
+            : store.snapshots().imageInFlight(id, seq);
     if (image == null) {
+      throw createdLater(id);
+    }
+    return image;
+  }
+
+  /** As {@link #beforeImage}. A write that has failed may have shown a record, but not its past. */
+  private @Nullable ObjectRecord replaced(long id, Past earlier) {
+    ObjectRecord image = earlier.replaced(id);
+    if (image == null) {
+      return store.locked(() -> beforeImage(id));
+    }
+    if (store.records().version(image) > seq) {
       throw createdLater(id);
     }
     return image;

@@ -5,6 +5,8 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.indexing.QueryChecks;
 import dev.holdfast.internal.engine.indexing.SetChanges;
+import dev.holdfast.internal.engine.past.CommitRecorder;
+import dev.holdfast.internal.engine.past.Past;
 import dev.holdfast.internal.engine.registration.ChangeFeed;
 import dev.holdfast.internal.engine.registration.ClientRegistry;
 import dev.holdfast.internal.engine.registration.HoldingsRecorder;
@@ -16,6 +18,7 @@ import dev.holdfast.internal.store.commit.CommitConflictException;
 import dev.holdfast.internal.store.commit.CommitResult;
 import dev.holdfast.internal.store.commit.Condition;
 import dev.holdfast.internal.store.commit.MemberChange;
+import dev.holdfast.internal.store.commit.Provenance;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
@@ -43,7 +46,11 @@ record Commit(
     implements Writer.Job<CommitResult> {
   /** What all commits of one store share. */
   record Parts(
-      Store store, HoldingsRecorder holdingsRecorder, ModelDemand demand, ChangeFeed feed) {}
+      Store store,
+      HoldingsRecorder holdingsRecorder,
+      ModelDemand demand,
+      ChangeFeed feed,
+      Past past) {}
 
   /** What a commit does to existing objects, and to sets if there are any. */
   private record Effects(ObjectRewrites rewrites, @Nullable SetChanges sets) {}
@@ -82,15 +89,7 @@ record Commit(
               !creates
                   && (sets == null || !sets.addsMembers())
                   && (rewrites.isEmpty() || rewrites.shrink()));
-      long seq = batch.commit();
-      if (creates) {
-        batch.create(last.drafts(), last.resolver(firstId, staging.idsOf(last.mentions())));
-      }
-      rewrites.addTo(seq);
-      staging.reveal(batch);
-      if (sets != null) {
-        sets.addTo();
-      }
+      apply(batch, effects, firstId, creates);
     }
     OptionalLong stamp = OptionalLong.empty();
     if (claim != null) {
@@ -105,6 +104,34 @@ record Commit(
       key.remember(batch, result, firstId, claim, store.nowMillis());
     }
     return result;
+  }
+
+  private void apply(Batch batch, Effects effects, long firstId, boolean creates) {
+    SetChanges sets = effects.sets();
+    CommitRecorder recorder =
+        engine.past().isRecording()
+            ? new CommitRecorder(engine.store(), engine.past(), batch)
+            : null;
+    if (recorder != null) {
+      effects.rewrites().saveReplaced(recorder);
+      if (sets != null) {
+        sets.forEachBlockBefore(recorder::replaces);
+      }
+    }
+    long seq = batch.commit();
+    if (creates) {
+      batch.create(last.drafts(), last.resolver(firstId, staging.idsOf(last.mentions())));
+    }
+    effects.rewrites().addTo(seq);
+    staging.reveal(batch);
+    if (sets != null) {
+      sets.addTo();
+    }
+    if (recorder != null) {
+      IdSet created = staging.ids().copy();
+      created.addRange(firstId, creates ? batch.nextId() : firstId);
+      recorder.addTo(batch, created, last.changes().provenance().or(staging.provenance()));
+    }
   }
 
   /**
@@ -191,7 +218,9 @@ record Commit(
     if (store.cuts().hasCutAfter(since, batch)) {
       if (store.cuts().hasCutAfter(batch.seq())) {
         // A peer's release waits for its number, and until then no retry could name a later commit.
+        CommitRecorder recorder = new CommitRecorder(store, engine.past(), batch);
         batch.commit();
+        recorder.addTo(batch, new IdSet(), Provenance.NONE);
       }
       throw new CommitConflictException(
           "a reference may have been cut since commit %d; ask which objects are unlinked, and retry with a later \"uncutSince\""

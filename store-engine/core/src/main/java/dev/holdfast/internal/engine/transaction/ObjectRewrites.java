@@ -3,6 +3,7 @@ package dev.holdfast.internal.engine.transaction;
 import dev.holdfast.internal.engine.format.Draft;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.internal.engine.past.CommitRecorder;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.store.commit.ChangeSet;
@@ -19,6 +20,8 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -99,6 +102,12 @@ final class ObjectRewrites {
         < 0;
   }
 
+  void saveReplaced(CommitRecorder recorder) {
+    rewrites.forEach(
+        each ->
+            recorder.replaces(each.current(), each.version(), incremented(each.current().id())));
+  }
+
   void addTo(long seq) {
     for (Rewrite rewrite : rewrites) {
       ObjectRecord current = rewrite.current();
@@ -111,6 +120,20 @@ final class ObjectRewrites {
       return labels.applyAsLong(newRef.label());
     }
     return Draft.Encoder.idOf(reference);
+  }
+
+  /** Returns the fields of an object that the commit changes by increments alone. */
+  private List<String> incremented(long id) {
+    Set<String> names = new TreeSet<>();
+    updatesOf(id).forEach(update -> names.addAll(update.increment().keySet()));
+    for (Update update : names.isEmpty() ? List.<Update>of() : updatesOf(id)) {
+      names.removeAll(update.set().keySet());
+      update.unset().forEach(names::remove);
+    }
+    if (id == StoredObject.ROOTS_ID) {
+      names.removeAll(roots.keySet());
+    }
+    return List.copyOf(names);
   }
 
   private void gather(ChangeSet part) {

@@ -9,6 +9,7 @@ import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
 import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.Provenance;
 import dev.holdfast.internal.store.error.StoreException;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -38,6 +39,8 @@ final class Staging implements AutoCloseable {
   private long updateBytes;
   private long uncutSince = Long.MAX_VALUE;
   private int model = ChangeSet.ANY_MODEL;
+  private Provenance provenance = Provenance.NONE;
+  private boolean readsThePast;
 
   Staging(Store store, Writer writer, long seed) {
     this.store = store;
@@ -82,6 +85,15 @@ final class Staging implements AutoCloseable {
     return model;
   }
 
+  Provenance provenance() {
+    return provenance;
+  }
+
+  /** Has it refuse all changes. */
+  void readThePast() {
+    readsThePast = true;
+  }
+
   /** The staged references into peers, by object. */
   Map<Long, StubSet> stubs() {
     return stubs;
@@ -113,6 +125,10 @@ final class Staging implements AutoCloseable {
 
   /** Refuses changes that repeat a staged label, or that pass the limit on updates. */
   void admit(PreparedChanges changes) {
+    if (readsThePast && changes.changes().writes()) {
+      throw StoreException.invalid(
+          "this transaction reads the past, and can change nothing; begin one without \"asOf\"");
+    }
     for (int i = 0; !ids.isEmpty() && i < changes.labels().size(); i++) {
       if (labels.idOf(changes.labels().at(i)) != LabelTable.UNDEFINED) {
         throw PreparedChanges.repeated(changes.changes().create().get(i));
@@ -148,6 +164,7 @@ final class Staging implements AutoCloseable {
     ChangeSet changes = prepared.changes();
     uncutSince = Math.min(uncutSince, changes.uncutSince().orElse(Long.MAX_VALUE));
     model = Math.min(model, changes.modelToCheck());
+    provenance = changes.provenance().or(provenance);
     if (prepared.updateBytes() > 0) {
       parts.add(changes.withCreate(List.of()).withMembers(List.of()));
       updateBytes += prepared.updateBytes();

@@ -6,6 +6,7 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.peer.Stubs;
 import dev.holdfast.internal.engine.registration.ChangeFeed;
 import dev.holdfast.internal.engine.registration.HoldingsRecorder;
+import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.FrozenException;
 import dev.holdfast.internal.engine.state.Quota;
 import dev.holdfast.internal.engine.state.RequestChecks;
@@ -96,7 +97,7 @@ public final class Transactions {
     this.stubs = tables.peerReferences().stubs();
     this.afterEnd = afterEnd;
     this.demand = new ModelDemand(store, writer);
-    this.commitParts = new Commit.Parts(store, holdingsRecorder, demand, feed);
+    this.commitParts = new Commit.Parts(store, holdingsRecorder, demand, feed, tables.past());
     this.recoveredResults = new RecoveredCommitResults(store);
     this.nothingStaged = new Staging(store, writer, 0);
   }
@@ -108,6 +109,11 @@ public final class Transactions {
   public CompletableFuture<CommitResult> commit(ChangeSet changes, @Nullable String key) {
     Commit commit = unstagedCommit(changes, key);
     return withScions(commit.last(), () -> writer.submit(commit));
+  }
+
+  /** Adds a commit that refers into no peer to the batch of another job. */
+  public CommitResult addTo(Batch batch, ChangeSet changes) {
+    return unstagedCommit(changes, null).addTo(batch);
   }
 
   /** Applies a series in as few batches as it can, and waits for them. */
@@ -149,9 +155,25 @@ public final class Transactions {
   /** Calls {@code changed} under the store's lock, at the moment of the snapshot. */
   public Transaction begin(
       Duration lease, String owner, Supplier<@Nullable List<ObjectVersion>> changed) {
+    return begin(lease, owner, changed, null);
+  }
+
+  /** Begins a transaction on a kept state, whose view the caller keeps open meanwhile. */
+  public Transaction begin(Duration lease, String owner, View past) {
+    return begin(lease, owner, () -> null, past);
+  }
+
+  private Transaction begin(
+      Duration lease,
+      String owner,
+      Supplier<@Nullable List<ObjectVersion>> changed,
+      @Nullable View past) {
     RequestChecks.lease(lease, Limits.TRANSACTION_LEASE);
     String id = store.environment().newId();
     Staging staging = new Staging(store, writer, store.environment().random().nextLong());
+    if (past != null) {
+      staging.readThePast();
+    }
     synchronized (this) {
       quota.check(owner);
       if (open.size() >= Limits.OPEN_TRANSACTIONS) {
@@ -161,7 +183,8 @@ public final class Transactions {
       }
       return store.locked(
           () -> {
-            View view = store.view(new Holder(Holder.Kind.TRANSACTION, id));
+            Holder holder = new Holder(Holder.Kind.TRANSACTION, id);
+            View view = past == null ? store.view(holder) : past.shareWith(holder);
             open.put(id, new OpenTransaction(id, owner, view, staging, lease, store.nowMillis()));
             quota.add(owner);
             cot.add(view.holder(), staging.entry());

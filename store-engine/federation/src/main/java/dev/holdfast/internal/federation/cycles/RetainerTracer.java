@@ -131,6 +131,7 @@ public final class RetainerTracer {
         parts.peers().namesOf(target.service()).stream()
             .map(peer -> new Value.PeerRef(peer, target.id()))
             .toList();
+    parts.collector().scanThePast();
     try (RootSnapshot rootSnapshot = parts.collector().rootSnapshot(parts.registry()::isLive)) {
       for (Map.Entry<String, Value> root : rootSnapshot.roots().entrySet()) {
         List<Value.Reference> references = new ArrayList<>();
@@ -154,6 +155,11 @@ public final class RetainerTracer {
                   target.service().equals(self)
                       ? record.id() == target.id()
                       : !Collections.disjoint(record.peerReferences(store.names()), stubs));
+      if (!found.alive()
+          && store.locked(
+              () -> parts.tables().past().references().stubs().intersects(StubSet.of(stubs)))) {
+        return new Retainers(Holder.HISTORY, List.of());
+      }
       return !found.alive() && parts.stubs().heldByClients().intersects(StubSet.of(stubs))
           ? new Retainers(
               new Holder(Holder.Kind.SNAPSHOT, "an earlier version that a client has"), List.of())

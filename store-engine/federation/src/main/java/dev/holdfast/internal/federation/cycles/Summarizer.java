@@ -48,6 +48,7 @@ final class Summarizer {
     StubSet listed = new StubSet();
     Map<PeerLink, Long> counters = new LinkedHashMap<>();
     Store store = parts.store();
+    parts.collector().scanThePast();
     RootSnapshot rootSnapshot =
         store.locked(
             () -> {
@@ -66,6 +67,7 @@ final class Summarizer {
       // A registered client that has yet to report may hold anything.
       if (rootSnapshot.unreported().isEmpty()) {
         rootSnapshot.local().forEach(held -> roots.addAll(held.ids()));
+        rootSnapshot.past().forEach(held -> roots.addAll(held.ids()));
         summarizer.traceLocal(roots, rooted);
         summarizer.traceScions(counters, search.suspect(), listed);
         summarizer.keepPathsToStubs(listed, rooted, stamp, search.suspect());

@@ -28,6 +28,7 @@ import dev.holdfast.internal.store.fetch.QueryRequest;
 import dev.holdfast.internal.store.fetch.QueryResult;
 import dev.holdfast.internal.store.fetch.Snapshot;
 import dev.holdfast.internal.store.fetch.UnlinkedQuery;
+import dev.holdfast.internal.store.history.AsOf;
 import dev.holdfast.internal.store.query.SetStatus;
 import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
@@ -280,6 +281,21 @@ public final class Relay extends ForwardingService implements ObjectStore {
   @Override
   public void deregister(String replica) {
     engine.deregister(replica);
+  }
+
+  @Override
+  public Snapshot snapshot(AsOf state) {
+    throw new UnsupportedOperationException("TEMPORARY");
+  }
+
+  @Override
+  public Snapshot snapshotOf(String transaction) {
+    throw new UnsupportedOperationException("TEMPORARY");
+  }
+
+  @Override
+  public Transaction begin(Duration lease, AsOf state, String owner) {
+    throw new UnsupportedOperationException("TEMPORARY");
   }
 
   @Override

@@ -14,6 +14,8 @@ public final class Entries {
   /** Sorts after every key. */
   public static final String END = "\u007f";
 
+  private static final int PAGE_BYTES = 4 << 20;
+
   private final PersistenceManager storage;
 
   public Entries(PersistenceManager storage) {
@@ -80,6 +82,26 @@ public final class Entries {
         });
   }
 
+  /** Returns the lowest key after this one. No key has a character below the space. */
+  public static String after(String key) {
+    return key + " ";
+  }
+
+  /** Reads the first entries of a range as they are stored, and fewer if they are large. */
+  public NavigableMap<String, byte[]> page(String from, String end, int limit) {
+    NavigableMap<String, byte[]> page = new TreeMap<>();
+    long[] bytes = {0};
+    storage.scanEntries(
+        from,
+        end,
+        (key, stored) -> {
+          page.put(key, stored);
+          bytes[0] += stored.length;
+          return page.size() < limit && bytes[0] < PAGE_BYTES;
+        });
+    return page;
+  }
+
   /** Reads the entries with this prefix a page at a time, so that memory stays bounded. */
   public Pages pages(String prefix, int pageSize) {
     return new Pages(prefix, pageSize);
@@ -99,17 +121,9 @@ public final class Entries {
 
     /** Returns the next entries as they are stored, or an empty map at the end. */
     public NavigableMap<String, byte[]> next() {
-      NavigableMap<String, byte[]> page = new TreeMap<>();
-      storage.scanEntries(
-          from,
-          end,
-          (key, stored) -> {
-            page.put(key, stored);
-            return page.size() < pageSize;
-          });
+      NavigableMap<String, byte[]> page = page(from, end, pageSize);
       if (!page.isEmpty()) {
-        // No key has a character below the space.
-        from = page.lastKey() + " ";
+        from = after(page.lastKey());
       }
       return page;
     }

@@ -125,7 +125,8 @@ final class SimulatedNetwork {
         real.holdings(),
         real.barrier(),
         new PeerReferences(
-            real.peerReferences().peers(), scions.apply(store), real.peerReferences().stubs()));
+            real.peerReferences().peers(), scions.apply(store), real.peerReferences().stubs()),
+        real.past());
   }
 
   Network networkOf(SimulatedMember from, BooleanSupplier alive) {

@@ -45,7 +45,8 @@ class SabotageTest {
           this == IRL ? new IdleIrl(store) : real.irl(),
           this == HOLDINGS ? new IdleHoldings() : real.holdings(),
           this == RELINK_BARRIER ? new IdleBarrier() : real.barrier(),
-          new PeerReferences(store));
+          new PeerReferences(store),
+          real.past());
     }
   }
 

@@ -26,6 +26,8 @@ import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.fetch.QueryRequest;
 import dev.holdfast.internal.store.fetch.QueryResult;
 import dev.holdfast.internal.store.fetch.UnlinkedQuery;
+import dev.holdfast.internal.store.history.AsOf;
+import dev.holdfast.internal.store.history.History;
 import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.internal.store.query.Members;
 import dev.holdfast.internal.store.query.MembersRequest;
@@ -266,6 +268,16 @@ public final class HttpObjectService implements ObjectService {
    * <p>After {@link ErrorCode#UNAVAILABLE} the changes may have been staged even so. Roll back
    * rather than stage them again.
    */
+  @Override
+  public Transaction begin(Duration lease, AsOf state) {
+    throw new UnsupportedOperationException("TEMPORARY");
+  }
+
+  @Override
+  public History history() {
+    throw new UnsupportedOperationException("TEMPORARY");
+  }
+
   @Override
   public Map<String, Long> stage(String transaction, ChangeSet changes) {
     String path = pathOf("transaction", transaction) + "/stage";

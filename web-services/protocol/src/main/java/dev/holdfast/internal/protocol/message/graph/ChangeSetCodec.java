@@ -12,6 +12,7 @@ import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.MemberChange;
 import dev.holdfast.internal.store.commit.NewObject;
 import dev.holdfast.internal.store.commit.OfflineDirectives;
+import dev.holdfast.internal.store.commit.Provenance;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.object.ObjectVersion;
 import dev.holdfast.internal.store.query.QueryCheck;
@@ -77,7 +78,8 @@ public final class ChangeSetCodec implements MessageCodec<ChangeSet> {
         replica,
         epoch,
         uncutSince,
-        model);
+        model,
+        Provenance.NONE);
   }
 
   private static NewObject readNewObject(WireReader in) throws IOException {
