@@ -1,11 +1,13 @@
 package dev.holdfast.internal.offline;
 
+import dev.holdfast.internal.engine.collections.CheckedRead;
+import dev.holdfast.internal.engine.collections.CollectionMerger;
+import dev.holdfast.internal.engine.collections.StructureEdit;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.merge.ObjectEdit;
 import dev.holdfast.internal.engine.transaction.FieldEditor;
-import dev.holdfast.internal.offline.collections.CollectionMerger;
 import dev.holdfast.internal.offline.keys.UniqueIndexes;
 import dev.holdfast.internal.offline.keys.UniqueKeyCheck;
-import dev.holdfast.internal.offline.local.CheckedRead;
 import dev.holdfast.internal.offline.local.LocalBatch;
 import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalCopy;
@@ -13,9 +15,7 @@ import dev.holdfast.internal.offline.local.LocalMembers;
 import dev.holdfast.internal.offline.local.LocalStaging;
 import dev.holdfast.internal.offline.local.LocalStore;
 import dev.holdfast.internal.offline.local.MemberEdit;
-import dev.holdfast.internal.offline.local.ObjectEdit;
 import dev.holdfast.internal.offline.local.SetWork;
-import dev.holdfast.internal.offline.local.StructureEdit;
 import dev.holdfast.internal.offline.sync.MergeSettings;
 import dev.holdfast.internal.offline.sync.RuleCheck;
 import dev.holdfast.internal.offline.uses.UseChecker;

@@ -2,9 +2,9 @@ package dev.holdfast.internal.offline;
 
 import dev.holdfast.internal.engine.Engine;
 import dev.holdfast.internal.engine.backup.Restore;
+import dev.holdfast.internal.engine.collections.CollectionMerger;
 import dev.holdfast.internal.engine.state.EngineSettings;
 import dev.holdfast.internal.engine.state.RuntimeEnvironment;
-import dev.holdfast.internal.offline.collections.CollectionMerger;
 import dev.holdfast.internal.offline.sync.MergeSettings;
 import dev.holdfast.internal.offline.sync.Sync;
 import dev.holdfast.internal.store.ObjectService;

@@ -2,10 +2,10 @@ package dev.holdfast.internal.client.collections;
 
 import dev.holdfast.PersistentMap;
 import dev.holdfast.internal.client.mapping.Mapping;
+import dev.holdfast.internal.engine.collections.EntryOrder;
+import dev.holdfast.internal.engine.merge.ObjectView;
 import dev.holdfast.internal.engine.tree.BTree;
 import dev.holdfast.internal.engine.tree.RecordNode;
-import dev.holdfast.internal.offline.collections.EntryOrder;
-import dev.holdfast.internal.offline.local.ObjectView;
 import dev.holdfast.store.Value;
 import java.util.Comparator;
 import java.util.function.LongUnaryOperator;

@@ -6,7 +6,7 @@ import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.mapping.Mapping;
 import dev.holdfast.internal.client.mapping.type.DeclaredType;
 import dev.holdfast.internal.client.mapping.type.MemberName;
-import dev.holdfast.internal.offline.merge.ValueShape;
+import dev.holdfast.internal.engine.merge.ValueShape;
 import java.lang.reflect.Field;
 import java.lang.reflect.RecordComponent;
 import java.util.Map;

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.offline.keys;
 
-import dev.holdfast.internal.offline.local.ObjectView;
+import dev.holdfast.internal.engine.merge.ObjectView;
 import dev.holdfast.internal.store.object.StoredObject;
 import java.util.Objects;
 import java.util.Set;

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.offline.local;
 
 import dev.holdfast.internal.engine.format.FieldDeltas;
-import dev.holdfast.internal.offline.merge.Alignment;
+import dev.holdfast.internal.engine.merge.Alignment;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.Arrays;

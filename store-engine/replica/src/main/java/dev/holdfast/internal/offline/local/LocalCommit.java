@@ -1,6 +1,9 @@
 package dev.holdfast.internal.offline.local;
 
+import dev.holdfast.internal.engine.collections.CheckedRead;
+import dev.holdfast.internal.engine.collections.StructureEdit;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.merge.ObjectEdit;
 import dev.holdfast.internal.store.commit.ListEdits;
 import dev.holdfast.store.Value;
 import java.util.Collection;

@@ -2,6 +2,8 @@ package dev.holdfast.internal.offline.local;
 
 import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.merge.ObjectEdit;
+import dev.holdfast.internal.engine.merge.ObjectView;
 import dev.holdfast.internal.engine.state.RequestChecks;
 import dev.holdfast.internal.engine.transaction.FieldEditor;
 import dev.holdfast.internal.store.commit.ChangeSet;

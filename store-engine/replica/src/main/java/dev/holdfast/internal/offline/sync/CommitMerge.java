@@ -1,19 +1,19 @@
 package dev.holdfast.internal.offline.sync;
 
+import dev.holdfast.internal.engine.collections.CheckedRead;
+import dev.holdfast.internal.engine.collections.CollectionMerger;
+import dev.holdfast.internal.engine.collections.StructureEdit;
+import dev.holdfast.internal.engine.collections.UnrepeatableException;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.offline.collections.CollectionMerger;
-import dev.holdfast.internal.offline.collections.UnrepeatableException;
-import dev.holdfast.internal.offline.local.CheckedRead;
+import dev.holdfast.internal.engine.merge.ObjectEdit;
+import dev.holdfast.internal.engine.merge.ObjectView;
+import dev.holdfast.internal.engine.merge.ValueMerge;
 import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalStaging;
 import dev.holdfast.internal.offline.local.LocalStore;
-import dev.holdfast.internal.offline.local.ObjectEdit;
-import dev.holdfast.internal.offline.local.ObjectView;
 import dev.holdfast.internal.offline.local.SetWork;
-import dev.holdfast.internal.offline.local.StructureEdit;
-import dev.holdfast.internal.offline.merge.ValueMerge;
 import dev.holdfast.internal.offline.uses.UseChecker;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.ListEdits;

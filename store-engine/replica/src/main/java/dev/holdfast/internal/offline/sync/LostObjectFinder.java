@@ -1,12 +1,12 @@
 package dev.holdfast.internal.offline.sync;
 
+import dev.holdfast.internal.engine.collections.CollectionMerger;
 import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.offline.collections.CollectionMerger;
+import dev.holdfast.internal.engine.merge.ObjectEdit;
 import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalMembers;
 import dev.holdfast.internal.offline.local.LocalStore;
-import dev.holdfast.internal.offline.local.ObjectEdit;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.SetAsideCommit;

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.offline.sync;
 
+import dev.holdfast.internal.engine.collections.CollectionMerger;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.offline.collections.CollectionMerger;
 import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalStore;
 import org.jspecify.annotations.Nullable;

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.offline.sync;
 
-import dev.holdfast.internal.offline.local.ObjectView;
-import dev.holdfast.internal.offline.merge.ValueShape;
+import dev.holdfast.internal.engine.merge.ObjectView;
+import dev.holdfast.internal.engine.merge.ValueShape;
 import dev.holdfast.internal.store.object.StoredObject;
 import java.util.Set;
 

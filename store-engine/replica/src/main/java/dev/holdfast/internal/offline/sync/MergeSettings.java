@@ -1,6 +1,6 @@
 package dev.holdfast.internal.offline.sync;
 
-import dev.holdfast.internal.offline.collections.CollectionMerger;
+import dev.holdfast.internal.engine.collections.CollectionMerger;
 import dev.holdfast.store.Resolver;
 
 /** How a replica merges. The resolver is given local ids. */

@@ -1,11 +1,11 @@
 package dev.holdfast.internal.offline.sync;
 
+import dev.holdfast.internal.engine.collections.CollectionMerger;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.offline.collections.CollectionMerger;
+import dev.holdfast.internal.engine.merge.ObjectEdit;
 import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalStore;
 import dev.holdfast.internal.offline.local.MemberEdit;
-import dev.holdfast.internal.offline.local.ObjectEdit;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import java.util.ArrayList;
 import java.util.Arrays;

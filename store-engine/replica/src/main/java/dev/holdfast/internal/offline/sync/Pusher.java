@@ -1,8 +1,8 @@
 package dev.holdfast.internal.offline.sync;
 
+import dev.holdfast.internal.engine.collections.CollectionMerger;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.transaction.CommitOutcomes;
-import dev.holdfast.internal.offline.collections.CollectionMerger;
 import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalStore;
 import dev.holdfast.internal.offline.local.SyncPosition;

@@ -2,6 +2,8 @@ package dev.holdfast.internal.offline.sync;
 
 import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.merge.ObjectEdit;
+import dev.holdfast.internal.engine.merge.ObjectView;
 import dev.holdfast.internal.engine.tree.RecordNode;
 import dev.holdfast.internal.offline.local.CommitsByObject;
 import dev.holdfast.internal.offline.local.LocalBatch;
@@ -9,8 +11,6 @@ import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalCopy;
 import dev.holdfast.internal.offline.local.LocalStore;
 import dev.holdfast.internal.offline.local.MergeResult;
-import dev.holdfast.internal.offline.local.ObjectEdit;
-import dev.holdfast.internal.offline.local.ObjectView;
 import dev.holdfast.internal.offline.local.SyncPosition;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;

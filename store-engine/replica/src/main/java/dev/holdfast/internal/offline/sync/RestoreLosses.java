@@ -1,16 +1,16 @@
 package dev.holdfast.internal.offline.sync;
 
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.merge.CommonBase;
+import dev.holdfast.internal.engine.merge.ObjectEdit;
+import dev.holdfast.internal.engine.merge.ObjectView;
 import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalStore;
 import dev.holdfast.internal.offline.local.MemberEdit;
 import dev.holdfast.internal.offline.local.MergeResult;
-import dev.holdfast.internal.offline.local.ObjectEdit;
-import dev.holdfast.internal.offline.local.ObjectView;
 import dev.holdfast.internal.offline.local.SetAsideReason;
 import dev.holdfast.internal.offline.local.SetWork;
 import dev.holdfast.internal.offline.local.SyncPosition;
-import dev.holdfast.internal.offline.merge.CommonBase;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.SetAsideCommit;
 import dev.holdfast.store.Value;

@@ -2,11 +2,11 @@ package dev.holdfast.internal.offline.sync;
 
 import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.merge.ObjectEdit;
+import dev.holdfast.internal.engine.merge.ObjectView;
 import dev.holdfast.internal.offline.local.IdMap;
 import dev.holdfast.internal.offline.local.LocalMembers;
 import dev.holdfast.internal.offline.local.MemberEdit;
-import dev.holdfast.internal.offline.local.ObjectEdit;
-import dev.holdfast.internal.offline.local.ObjectView;
 import dev.holdfast.internal.offline.local.SetWork;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;

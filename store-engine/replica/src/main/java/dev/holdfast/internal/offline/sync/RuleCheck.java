@@ -1,11 +1,12 @@
 package dev.holdfast.internal.offline.sync;
 
+import dev.holdfast.internal.engine.collections.CheckedRead;
+import dev.holdfast.internal.engine.collections.UnrepeatableException;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.offline.collections.UnrepeatableException;
-import dev.holdfast.internal.offline.local.CheckedRead;
+import dev.holdfast.internal.engine.merge.ObjectView;
+import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalCopy;
 import dev.holdfast.internal.offline.local.LocalStore;
-import dev.holdfast.internal.offline.local.ObjectView;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.object.Values;

@@ -1,13 +1,13 @@
 package dev.holdfast.internal.offline.sync;
 
+import dev.holdfast.internal.engine.collections.CollectionMerger;
+import dev.holdfast.internal.engine.collections.StructureEdit;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.merge.ObjectEdit;
 import dev.holdfast.internal.engine.tree.RecordNode;
-import dev.holdfast.internal.offline.collections.CollectionMerger;
 import dev.holdfast.internal.offline.local.CommitsByObject;
 import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.MemberEdit;
-import dev.holdfast.internal.offline.local.ObjectEdit;
-import dev.holdfast.internal.offline.local.StructureEdit;
 import dev.holdfast.store.Value;
 import java.util.Arrays;
 import java.util.HashMap;

@@ -1,11 +1,11 @@
 package dev.holdfast.internal.offline.uses;
 
+import dev.holdfast.internal.engine.collections.CollectionMerger;
+import dev.holdfast.internal.engine.collections.EntryOrder;
+import dev.holdfast.internal.engine.merge.ObjectView;
 import dev.holdfast.internal.engine.tree.BTree;
 import dev.holdfast.internal.engine.tree.RecordNode;
 import dev.holdfast.internal.engine.tree.RecordTree;
-import dev.holdfast.internal.offline.collections.CollectionMerger;
-import dev.holdfast.internal.offline.collections.EntryOrder;
-import dev.holdfast.internal.offline.local.ObjectView;
 import dev.holdfast.internal.store.commit.ValueUse;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.offline.uses;
 
-import dev.holdfast.internal.offline.collections.CollectionMerger;
-import dev.holdfast.internal.offline.local.ObjectView;
+import dev.holdfast.internal.engine.collections.CollectionMerger;
+import dev.holdfast.internal.engine.merge.ObjectView;
 import dev.holdfast.internal.store.commit.ValueUse;
 import dev.holdfast.store.MergeConflict;
 import dev.holdfast.store.Value;

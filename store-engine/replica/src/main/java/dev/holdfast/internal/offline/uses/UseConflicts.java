@@ -1,7 +1,7 @@
 package dev.holdfast.internal.offline.uses;
 
 import dev.holdfast.internal.engine.format.FieldDeltas;
-import dev.holdfast.internal.offline.merge.ValueMerge;
+import dev.holdfast.internal.engine.merge.ValueMerge;
 import dev.holdfast.internal.store.commit.ValueUse;
 import dev.holdfast.store.MergeConflict;
 import dev.holdfast.store.Value;

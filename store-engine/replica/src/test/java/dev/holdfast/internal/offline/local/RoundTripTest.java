@@ -2,10 +2,13 @@ package dev.holdfast.internal.offline.local;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.holdfast.internal.engine.collections.CheckedRead;
+import dev.holdfast.internal.engine.collections.StructureEdit;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.Draft;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.NameDictionary;
+import dev.holdfast.internal.engine.merge.ObjectEdit;
 import dev.holdfast.internal.store.commit.ListEdits;
 import dev.holdfast.internal.store.query.QueryCheck;
 import dev.holdfast.internal.store.query.Search;

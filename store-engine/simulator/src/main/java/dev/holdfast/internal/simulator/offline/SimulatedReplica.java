@@ -1,8 +1,8 @@
 package dev.holdfast.internal.simulator.offline;
 
+import dev.holdfast.internal.engine.collections.CollectionMerger;
 import dev.holdfast.internal.offline.NotReplicatedException;
 import dev.holdfast.internal.offline.OfflineReplica;
-import dev.holdfast.internal.offline.collections.CollectionMerger;
 import dev.holdfast.internal.offline.sync.MergeSettings;
 import dev.holdfast.internal.offline.sync.Sync;
 import dev.holdfast.internal.simulator.LossyLink;

@@ -1,9 +1,9 @@
-package dev.holdfast.internal.offline.collections;
+package dev.holdfast.internal.engine.collections;
 
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.offline.merge.ElementOrigins;
+import dev.holdfast.internal.engine.merge.ElementOrigins;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;

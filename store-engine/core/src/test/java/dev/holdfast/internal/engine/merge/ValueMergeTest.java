@@ -1,4 +1,4 @@
-package dev.holdfast.internal.offline.merge;
+package dev.holdfast.internal.engine.merge;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

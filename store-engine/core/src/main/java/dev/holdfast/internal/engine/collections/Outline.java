@@ -1,9 +1,10 @@
-package dev.holdfast.internal.offline.collections;
+package dev.holdfast.internal.engine.collections;
 
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.merge.ElementOrigins;
+import dev.holdfast.internal.engine.merge.ObjectView;
 import dev.holdfast.internal.engine.tree.RecordNode;
-import dev.holdfast.internal.offline.local.ObjectView;
-import dev.holdfast.internal.offline.merge.ElementOrigins;
+import dev.holdfast.internal.engine.tree.RecordTree;
 import dev.holdfast.internal.store.commit.ListEdits;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;

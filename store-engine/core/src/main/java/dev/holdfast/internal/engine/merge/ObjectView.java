@@ -1,4 +1,4 @@
-package dev.holdfast.internal.offline.local;
+package dev.holdfast.internal.engine.merge;
 
 import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.store.object.StoredObject;

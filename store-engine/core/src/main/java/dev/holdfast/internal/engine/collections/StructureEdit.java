@@ -1,4 +1,4 @@
-package dev.holdfast.internal.offline.local;
+package dev.holdfast.internal.engine.collections;
 
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
@@ -18,7 +18,7 @@ import java.util.Map;
  */
 public record StructureEdit(
     long owner, IdSet parts, List<CheckedRead> checkedReads, Map<String, Value> intent) {
-  static StructureEdit readFrom(ByteSource in) {
+  public static StructureEdit readFrom(ByteSource in) {
     return new StructureEdit(
         in.nextUnsigned(),
         IdSet.readFrom(in),
@@ -26,7 +26,7 @@ public record StructureEdit(
         FieldDeltas.readFields(in));
   }
 
-  void writeTo(ByteSink out) {
+  public void writeTo(ByteSink out) {
     FieldDeltas.writeFields(
         intent, parts.writeTo(out.putUnsigned(owner)).putList(checkedReads, CheckedRead::writeTo));
   }

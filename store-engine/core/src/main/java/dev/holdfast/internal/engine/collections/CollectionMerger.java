@@ -1,14 +1,12 @@
-package dev.holdfast.internal.offline.collections;
+package dev.holdfast.internal.engine.collections;
 
+import dev.holdfast.internal.engine.collections.Outline.Treatment;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.merge.ObjectEdit;
+import dev.holdfast.internal.engine.merge.ObjectView;
+import dev.holdfast.internal.engine.merge.ValueMerge;
 import dev.holdfast.internal.engine.tree.RecordNode;
 import dev.holdfast.internal.engine.tree.RecordTree;
-import dev.holdfast.internal.offline.collections.Outline.Treatment;
-import dev.holdfast.internal.offline.local.CheckedRead;
-import dev.holdfast.internal.offline.local.ObjectEdit;
-import dev.holdfast.internal.offline.local.ObjectView;
-import dev.holdfast.internal.offline.local.StructureEdit;
-import dev.holdfast.internal.offline.merge.ValueMerge;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.ListEdits;
 import dev.holdfast.internal.store.object.StoredObject;

@@ -1,4 +1,4 @@
-package dev.holdfast.internal.offline.collections;
+package dev.holdfast.internal.engine.collections;
 
 import org.jspecify.annotations.Nullable;
 

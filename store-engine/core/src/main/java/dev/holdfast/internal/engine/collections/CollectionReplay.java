@@ -1,12 +1,12 @@
-package dev.holdfast.internal.offline.collections;
+package dev.holdfast.internal.engine.collections;
 
 import dev.holdfast.internal.engine.format.FieldDeltas;
+import dev.holdfast.internal.engine.merge.ObjectView;
+import dev.holdfast.internal.engine.merge.Splice;
+import dev.holdfast.internal.engine.merge.ValueMerge;
 import dev.holdfast.internal.engine.tree.BTree;
 import dev.holdfast.internal.engine.tree.RecordNode;
 import dev.holdfast.internal.engine.tree.RecordTree;
-import dev.holdfast.internal.offline.local.ObjectView;
-import dev.holdfast.internal.offline.merge.Splice;
-import dev.holdfast.internal.offline.merge.ValueMerge;
 import dev.holdfast.internal.store.commit.ListEdits;
 import dev.holdfast.store.Value;
 import java.util.ArrayDeque;

@@ -1,10 +1,10 @@
-package dev.holdfast.internal.offline.collections;
+package dev.holdfast.internal.engine.collections;
 
+import dev.holdfast.internal.engine.collections.Outline.Treatment;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.merge.ObjectView;
 import dev.holdfast.internal.engine.tree.RecordNode;
 import dev.holdfast.internal.engine.tree.RecordTree;
-import dev.holdfast.internal.offline.collections.Outline.Treatment;
-import dev.holdfast.internal.offline.local.ObjectView;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
 import java.util.ArrayDeque;

@@ -1,8 +1,8 @@
-package dev.holdfast.internal.offline.collections;
+package dev.holdfast.internal.engine.collections;
 
+import dev.holdfast.internal.engine.merge.ObjectView;
 import dev.holdfast.internal.engine.tree.BTree;
 import dev.holdfast.internal.engine.tree.RecordNode;
-import dev.holdfast.internal.offline.local.ObjectView;
 import dev.holdfast.store.Value;
 
 /**

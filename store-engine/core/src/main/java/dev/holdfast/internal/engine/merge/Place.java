@@ -1,6 +1,8 @@
-package dev.holdfast.internal.offline.merge;
+package dev.holdfast.internal.engine.merge;
 
+import dev.holdfast.internal.store.commit.ListEdits;
 import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.store.MergeConflict;
 import dev.holdfast.store.Value;
 import java.util.List;
 import java.util.stream.Stream;

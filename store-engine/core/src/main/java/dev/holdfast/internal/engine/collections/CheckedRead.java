@@ -1,4 +1,4 @@
-package dev.holdfast.internal.offline.local;
+package dev.holdfast.internal.engine.collections;
 
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
@@ -18,11 +18,11 @@ public record CheckedRead(long id, long digest) {
     return new CheckedRead(object.id(), UUID.nameUUIDFromBytes(bytes).getLeastSignificantBits());
   }
 
-  static CheckedRead readFrom(ByteSource in) {
+  public static CheckedRead readFrom(ByteSource in) {
     return new CheckedRead(in.nextUnsigned(), in.nextSigned());
   }
 
-  void writeTo(ByteSink out) {
+  public void writeTo(ByteSink out) {
     out.putUnsigned(id).putSigned(digest);
   }
 }
