@@ -28,7 +28,10 @@ public enum Metric {
   COLLECTOR_TIME("A collection beside clients", "ms"),
   SCALE("Ten times the objects", "ms"),
   SETS("A set with three indexes", "operations/s"),
-  LARGE_SET("Ten times the members in a heap of 512 MB", "µs an operation");
+  LARGE_SET("Ten times the members in a heap of 512 MB", "µs an operation"),
+  HISTORY_COMMITS("Small commits with history", "commits/s"),
+  PAST_TRAVERSAL("Traversal of the past, after reopening", "objects/s"),
+  LONG_HISTORY("Many kept commits in a heap of 256 MB", "ms");
 
   private final String title;
   private final String unit;

@@ -6,6 +6,7 @@ import java.util.List;
 public final class Targets {
   private static final String ANY = ".*";
   private static final String HOLDFAST = "holdfast";
+  private static final String WITH_HISTORY = "with history";
   private static final String H2 = "holdfast-h2";
 
   private static final String POSTGRES = "holdfast-postgres";
@@ -97,6 +98,15 @@ public final class Targets {
               .aiming(1),
           new Work("Lookup time for 10 times the members", Metric.LARGE_SET, "lookup")
               .atMost(2, "10 times", "once")
+              .aiming(2),
+          on("Commits with history, to without", Metric.HISTORY_COMMITS)
+              .atLeast(0.8, WITH_HISTORY, "without")
+              .aiming(0.8),
+          on("Traversal of the past, to the present", Metric.PAST_TRAVERSAL)
+              .atLeast(0.5, WITH_HISTORY, "without")
+              .aiming(0.5),
+          new Work("Restart time with a long history, to without", Metric.LONG_HISTORY, "restart")
+              .atMost(2, WITH_HISTORY, "without")
               .aiming(2),
           new Work("Adaptive fetch time, to the best fixed size", Metric.FETCH, ".*, 20 ms")
               .atMost(1.25, "adaptive", "1", "25", "100", "250", "500", "750"),

@@ -8,6 +8,7 @@ import dev.holdfast.internal.benchmarks.work.Shape;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.function.Function;
 import java.util.function.IntConsumer;
 import java.util.stream.LongStream;
 
@@ -17,14 +18,19 @@ final class CommitsTrial implements Trial {
 
   @Override
   public void run(Bench bench) {
+    measure(bench, bench::open, Metric.COMMITS, bench.measurement().contender().toString());
+  }
+
+  static void measure(
+      Bench bench, Function<Path, ContenderStore> opener, Metric metric, String subject) {
     Blueprint blueprint = new Blueprint(Shape.CHAIN, bench.objects() / 50, HEADS);
     Path directory = bench.newDirectory();
-    try (ContenderStore store = bench.open(directory)) {
+    try (ContenderStore store = opener.apply(directory)) {
       store.insert(blueprint);
     }
     long[] commits = new long[HEADS];
     for (int threads : new int[] {1, 8}) {
-      try (ContenderStore store = bench.open(directory);
+      try (ContenderStore store = opener.apply(directory);
           TrialThreads pool = new TrialThreads(threads)) {
         List<IntConsumer> updaters = pool.each(thread -> store.updater(blueprint));
         long before = LongStream.of(commits).sum();
@@ -33,10 +39,10 @@ final class CommitsTrial implements Trial {
                 "commits" + threads, () -> commit(pool, updaters, bench.phase(), commits));
         String variant = threads == 1 ? "1 thread" : threads + " threads";
         long made = LongStream.of(commits).sum() - before;
-        bench.note(Metric.COMMITS, variant, blueprint.objects(), made / seconds);
+        bench.note(metric, variant, subject, blueprint.objects(), made / seconds);
       }
     }
-    try (ContenderStore store = bench.open(directory)) {
+    try (ContenderStore store = opener.apply(directory)) {
       Bench.check("commits", GraphWalk.expected(blueprint, commits), store.traverse(blueprint));
     }
   }

@@ -41,6 +41,8 @@ public enum Experiment {
   SETS(Contender.OBJECTBOX, Contender.HIBERNATE, Contender.HOLDFAST),
   /** The work of {@link #SETS}, also with ten times the members, in a small heap. */
   LARGE_SET(Contender.HOLDFAST),
+  HISTORY(Contender.HOLDFAST),
+  LONG_HISTORY(Contender.HOLDFAST),
   // These come last, so that the server does not run beside any other measurement.
   REST(Contender.HOLDFAST_REST),
   FETCH(Contender.HOLDFAST_REST),
@@ -75,6 +77,7 @@ public enum Experiment {
     return switch (this) {
       case BACKLOG -> List.of("-Xms128m", "-Xmx128m");
       case LARGE_SET -> List.of("-Xms512m", "-Xmx512m");
+      case LONG_HISTORY -> List.of("-Xms256m", "-Xmx256m");
       default -> List.of();
     };
   }
@@ -93,6 +96,8 @@ public enum Experiment {
       case FIELD -> new FieldTrial();
       case SETS -> new SetsTrial();
       case LARGE_SET -> new LargeSetTrial();
+      case HISTORY -> new HistoryTrial();
+      case LONG_HISTORY -> new LongHistoryTrial();
       case REST -> new RestTrial();
       case FETCH -> new FetchTrial();
       case CALL -> new CallTrial();

@@ -76,8 +76,16 @@ public final class PastScan implements AutoCloseable {
     nextKey = Entries.after(page.lastKey());
     PastReferences.Found needed = new PastReferences.Found();
     List<PastEntry> unneeded = new ArrayList<>();
+    List<String> damaged = new ArrayList<>();
     page.forEach(
         (key, stored) -> {
+          if (Entries.openIfSound(key, stored) == null
+              && past.holderOf(0, Entries.number(key)) == null) {
+            // Its references are lost, so only an operator who gives up the older states can get
+            // past it.
+            damaged.add(key);
+            return;
+          }
           PastEntry entry = PastEntry.read(key, Entries.open(key, stored));
           Holder holder = past.holderOf(entry.from(), entry.until());
           if (holder == null) {
@@ -88,9 +96,14 @@ public final class PastScan implements AutoCloseable {
         });
     store.runLocked(() -> found.addAll(needed));
 
-    return unneeded.isEmpty()
+    return unneeded.isEmpty() && damaged.isEmpty()
         ? CompletableFuture.completedFuture(true)
-        : writer.submit(Writer.Job.of(batch -> delete(unneeded, batch)));
+        : writer.submit(
+            Writer.Job.of(
+                batch -> {
+                  deleteUnlessHeld(damaged, batch);
+                  delete(unneeded, batch);
+                }));
   }
 
   /** It asks again, since an entry may have been of a failed write whose key is now in use. */
