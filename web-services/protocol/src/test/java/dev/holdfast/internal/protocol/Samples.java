@@ -17,6 +17,10 @@ import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.fetch.QueryRequest;
 import dev.holdfast.internal.store.fetch.QueryResult;
+import dev.holdfast.internal.store.history.AsOf;
+import dev.holdfast.internal.store.history.CommitChanges;
+import dev.holdfast.internal.store.history.LoggedCommit;
+import dev.holdfast.internal.store.history.Versions;
 import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.internal.store.object.ObjectVersion;
 import dev.holdfast.internal.store.object.StoredObject;
@@ -32,6 +36,7 @@ import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -143,7 +148,45 @@ public final class Samples {
         maybe(this::text),
         random.nextBoolean() ? OptionalLong.of(random.nextInt(1_000)) : OptionalLong.empty(),
         random.nextBoolean() ? OptionalInt.of(random.nextInt(9)) : OptionalInt.empty(),
-        Provenance.NONE);
+        provenance());
+  }
+
+  public Provenance provenance() {
+    return new Provenance(
+        random.nextBoolean() ? "" : text(), maybe(this::text), maybe(this::micros));
+  }
+
+  private Instant micros() {
+    return Instant.EPOCH.plus(random.nextLong(1L << 52), ChronoUnit.MICROS);
+  }
+
+  public AsOf state() {
+    return oneOf(
+        new AsOf[] {new AsOf.Commit(id()), new AsOf.Time(micros()), new AsOf.Tag("v" + id())});
+  }
+
+  public LoggedCommit loggedCommit() {
+    return new LoggedCommit(id(), micros(), provenance());
+  }
+
+  public CommitChanges commitChanges() {
+    return new CommitChanges(
+        loggedCommit(),
+        list(
+            () ->
+                new CommitChanges.Change(
+                    id(), text(), maybe(() -> map(this::value)), map(this::value))),
+        list(() -> new CommitChanges.Membership(id(), list(this::id), list(this::id))),
+        maybe(this::text));
+  }
+
+  public Versions versions() {
+    return new Versions(text(), list(this::version), stamp());
+  }
+
+  private Versions.Version version() {
+    LoggedCommit commit = loggedCommit();
+    return new Versions.Version(commit.seq(), maybe(() -> commit), map(this::value));
   }
 
   private Value target() {

@@ -84,7 +84,7 @@ final class Exchange {
               response.getCode(),
               header(response, "Content-Type"),
               body,
-              refusals == Refusals.RELAYED ? headers(response) : Map.of());
+              refusals == Refusals.RELAYED ? headers(response) : warning(response));
       if (answer.status() / 100 != 2 && refusals == Refusals.THROWN) {
         StoreException refusal = refusal(answer, header(response, "Location"));
         reusable = answer.status() >= 400 && isReusable(response, body);
@@ -231,6 +231,11 @@ final class Exchange {
   private static String header(ClassicHttpResponse response, String name) {
     Header header = response.getFirstHeader(name);
     return header == null ? "" : header.getValue();
+  }
+
+  private static Map<String, String> warning(ClassicHttpResponse response) {
+    String warning = header(response, HttpAnswer.WARNING);
+    return warning.isEmpty() ? Map.of() : Map.of(HttpAnswer.WARNING, warning);
   }
 
   private static Map<String, String> headers(ClassicHttpResponse response) {

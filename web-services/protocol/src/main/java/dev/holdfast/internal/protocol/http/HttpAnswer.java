@@ -15,11 +15,13 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * An HTTP answer, whose body can be read once. The headers are empty unless the answer comes from
- * {@link HttpTransport#relay}. Not thread-safe.
+ * An HTTP answer, whose body can be read once. The headers have only a {@link #WARNING}, unless the
+ * answer comes from {@link HttpTransport#relay}. Not thread-safe.
  */
 public record HttpAnswer(
     int status, String contentType, InputStream body, Map<String, String> headers) {
+  /** The header in which an answer without a body tells what the call has left undone. */
+  public static final String WARNING = "Holdfast-Warning";
 
   /** Reads a result from an answer. An {@link IOException} means that the answer was lost. */
   @FunctionalInterface

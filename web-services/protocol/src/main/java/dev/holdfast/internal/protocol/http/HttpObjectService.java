@@ -41,14 +41,12 @@ import java.time.Duration;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
-import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
 import java.util.function.BooleanSupplier;
-import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -184,7 +182,7 @@ public final class HttpObjectService implements ObjectService {
     try {
       return call.get();
     } catch (StoreException e) {
-      if (e.code() == ErrorCode.NOT_FOUND && e.getMessage().startsWith("there is no route")) {
+      if (FirstRelease.lacksRoute(e)) {
         throw new StoreException(
             ErrorCode.INVALID, "this server has no indexed sets or queries; update it", e);
       }
@@ -204,16 +202,12 @@ public final class HttpObjectService implements ObjectService {
   }
 
   private CommitResult commitAt(String path, ChangeSet changes, @Nullable String idempotencyKey) {
-    return sendChanges(
+    return FirstRelease.sendChanges(
         changes,
-        sent -> {
-          Request request = post(path, Messages.CHANGE_SET, sent).withEffect(Request.Effect.COMMIT);
-          return call(
-              idempotencyKey == null
-                  ? request
-                  : request.withHeader("Idempotency-Key", idempotencyKey),
-              Messages.COMMIT_RESULT);
-        });
+        sent ->
+            call(
+                post(path, Messages.CHANGE_SET, sent).asCommit(idempotencyKey),
+                Messages.COMMIT_RESULT));
   }
 
   @Override
@@ -262,6 +256,16 @@ public final class HttpObjectService implements ObjectService {
         Messages.TRANSACTION);
   }
 
+  @Override
+  public Transaction begin(Duration lease, AsOf state) {
+    return new HttpHistory(this).begin(lease, state);
+  }
+
+  @Override
+  public History history() {
+    return new HttpHistory(this);
+  }
+
   /**
    * {@inheritDoc}
    *
@@ -269,19 +273,9 @@ public final class HttpObjectService implements ObjectService {
    * rather than stage them again.
    */
   @Override
-  public Transaction begin(Duration lease, AsOf state) {
-    throw new UnsupportedOperationException("TEMPORARY");
-  }
-
-  @Override
-  public History history() {
-    throw new UnsupportedOperationException("TEMPORARY");
-  }
-
-  @Override
   public Map<String, Long> stage(String transaction, ChangeSet changes) {
     String path = pathOf("transaction", transaction) + "/stage";
-    return sendChanges(
+    return FirstRelease.sendChanges(
         changes, sent -> call(post(path, Messages.CHANGE_SET, sent), Messages.STAGE_ANSWER));
   }
 
@@ -381,25 +375,11 @@ public final class HttpObjectService implements ObjectService {
     }
   }
 
-  /** The first release refuses to read a model version, and demands none, so it gets none. */
-  private static <T> T sendChanges(ChangeSet changes, Function<ChangeSet, T> sender) {
-    try {
-      return sender.apply(changes);
-    } catch (StoreException e) {
-      if (e.code() != ErrorCode.INVALID
-          || changes.model().isEmpty()
-          || !e.getMessage().contains("unknown member \"model\"")) {
-        throw e;
-      }
-      return sender.apply(changes.withModel(OptionalInt.empty()));
-    }
-  }
-
   private <T> T call(Request request, MessageCodec<T> answer) {
     return send(request.accepting(Encoding.CBOR.mediaType()), reply -> reply.decode(answer));
   }
 
-  private <T> T send(Request request, HttpAnswer.Reader<T> reader) {
+  <T> T send(Request request, HttpAnswer.Reader<T> reader) {
     calls.readLock().lock();
     try {
       if (closed) {

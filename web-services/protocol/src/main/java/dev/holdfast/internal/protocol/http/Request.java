@@ -96,6 +96,11 @@ public record Request(
     return new Request(method, path, effect, headers, body, patience);
   }
 
+  /** Marks it as a {@link Effect#COMMIT}, under an idempotency key if one is given. */
+  public Request asCommit(@Nullable String key) {
+    return (key == null ? this : withHeader("Idempotency-Key", key)).withEffect(Effect.COMMIT);
+  }
+
   /** Removes the timeout, for work of any length such as an import or a collection. */
   public Request withoutTimeout() {
     return withPatience(Duration.ZERO);

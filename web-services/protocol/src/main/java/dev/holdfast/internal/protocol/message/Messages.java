@@ -27,6 +27,12 @@ import dev.holdfast.internal.protocol.message.graph.SeriesCodecs;
 import dev.holdfast.internal.protocol.message.graph.TransactionList;
 import dev.holdfast.internal.protocol.message.graph.TransactionRequest;
 import dev.holdfast.internal.protocol.message.graph.UnlinkedCodecs;
+import dev.holdfast.internal.protocol.message.history.HistoryCodecs;
+import dev.holdfast.internal.protocol.message.history.HistorySettings;
+import dev.holdfast.internal.protocol.message.history.ProvenanceCodec;
+import dev.holdfast.internal.protocol.message.history.TagList;
+import dev.holdfast.internal.protocol.message.history.TagRequest;
+import dev.holdfast.internal.protocol.message.history.WindowDescription;
 import dev.holdfast.internal.protocol.message.peer.CycleReport;
 import dev.holdfast.internal.protocol.message.peer.CycleRequest;
 import dev.holdfast.internal.protocol.message.peer.ExportTicket;
@@ -58,6 +64,7 @@ import dev.holdfast.internal.store.collector.CollectorStatus;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitResult;
 import dev.holdfast.internal.store.commit.KeyedCommit;
+import dev.holdfast.internal.store.commit.Provenance;
 import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.fetch.FetchRequest;
@@ -65,6 +72,9 @@ import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.fetch.QueryRequest;
 import dev.holdfast.internal.store.fetch.QueryResult;
 import dev.holdfast.internal.store.fetch.UnlinkedQuery;
+import dev.holdfast.internal.store.history.CommitChanges;
+import dev.holdfast.internal.store.history.LoggedCommit;
+import dev.holdfast.internal.store.history.Versions;
 import dev.holdfast.internal.store.query.Members;
 import dev.holdfast.internal.store.query.MembersRequest;
 import dev.holdfast.internal.store.query.SetStatus;
@@ -123,6 +133,21 @@ public final class Messages {
 
   public static final MessageCodec<TransactionList> TRANSACTION_LIST =
       MessageCodec.of(TransactionList.class);
+
+  public static final MessageCodec<HistorySettings> HISTORY_SETTINGS =
+      MessageCodec.of(HistorySettings.class);
+  public static final MessageCodec<WindowDescription> WINDOW =
+      MessageCodec.of(WindowDescription.class);
+  public static final MessageCodec<List<LoggedCommit>> LOG =
+      MessageCodec.of(HistoryCodecs::readLog, HistoryCodecs::writeLog);
+  public static final MessageCodec<CommitChanges> COMMIT_CHANGES =
+      MessageCodec.of(HistoryCodecs::readChanges, HistoryCodecs::writeChanges);
+  public static final MessageCodec<Versions> VERSIONS =
+      MessageCodec.of(HistoryCodecs::readVersions, HistoryCodecs::writeVersions);
+  public static final MessageCodec<Provenance> UNDO_REQUEST = new ProvenanceCodec();
+  public static final MessageCodec<TagRequest> TAG_REQUEST = MessageCodec.of(TagRequest.class);
+  public static final MessageCodec<TagList.Entry> TAG = MessageCodec.of(TagList.Entry.class);
+  public static final MessageCodec<TagList> TAG_LIST = MessageCodec.of(TagList.class);
 
   public static final MessageCodec<RegistrationRequest> REPLICA_REQUEST =
       MessageCodec.of(RegistrationRequest.class);

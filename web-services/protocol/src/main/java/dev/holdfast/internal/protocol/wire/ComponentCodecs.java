@@ -1,6 +1,7 @@
 package dev.holdfast.internal.protocol.wire;
 
 import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.history.AsOf;
 import dev.holdfast.internal.store.object.ObjectVersion;
 import dev.holdfast.store.Value;
 import java.io.IOException;
@@ -20,6 +21,13 @@ public final class ComponentCodecs {
   public static final MessageCodec<ObjectVersion> OBJECT_VERSION =
       MessageCodec.of(ComponentCodecs::readObjectVersion, ComponentCodecs::writeObjectVersion);
 
+  public static final MessageCodec<Instant> INSTANT =
+      MessageCodec.of(ComponentCodecs::readInstant, (out, at) -> out.text(at.toString()));
+
+  /** A commit is a number. Any state can also be named by its text. */
+  public static final MessageCodec<AsOf> AS_OF =
+      MessageCodec.of(ComponentCodecs::readState, ComponentCodecs::writeState);
+
   private static final MemberNames ID_AND_VERSION = MemberNames.of("id", "version");
 
   private static final MessageCodec<Boolean> BOOLEAN =
@@ -32,18 +40,18 @@ public final class ComponentCodecs {
           (out, number) -> out.integer(number));
 
   private static final Map<Type, MessageCodec<?>> SIMPLE =
-      Map.of(
-          boolean.class, BOOLEAN,
-          Boolean.class, BOOLEAN,
-          int.class, INT,
-          Integer.class, INT,
-          long.class, LONG,
-          Long.class, LONG,
-          String.class, MessageCodec.of(WireReader::text, WireWriter::text),
-          Instant.class,
-              MessageCodec.of(ComponentCodecs::readInstant, (out, at) -> out.text(at.toString())),
-          Value.class, VALUE,
-          ObjectVersion.class, OBJECT_VERSION);
+      Map.ofEntries(
+          Map.entry(boolean.class, BOOLEAN),
+          Map.entry(Boolean.class, BOOLEAN),
+          Map.entry(int.class, INT),
+          Map.entry(Integer.class, INT),
+          Map.entry(long.class, LONG),
+          Map.entry(Long.class, LONG),
+          Map.entry(String.class, MessageCodec.of(WireReader::text, WireWriter::text)),
+          Map.entry(Instant.class, INSTANT),
+          Map.entry(AsOf.class, AS_OF),
+          Map.entry(Value.class, VALUE),
+          Map.entry(ObjectVersion.class, OBJECT_VERSION));
 
   private ComponentCodecs() {}
 
@@ -101,6 +109,22 @@ public final class ComponentCodecs {
       return Instant.parse(in.text());
     } catch (DateTimeParseException e) {
       throw in.invalid("expected a time such as \"2030-01-31T12:00:00Z\"");
+    }
+  }
+
+  private static AsOf readState(WireReader in) throws IOException {
+    return switch (in.token()) {
+      case VALUE_NUMBER_INT -> new AsOf.Commit(in.count());
+      case VALUE_STRING -> AsOf.parse(in.text());
+      default -> throw in.expected("a commit's number, a time or a tag");
+    };
+  }
+
+  private static void writeState(WireWriter out, AsOf state) throws IOException {
+    if (state instanceof AsOf.Commit commit) {
+      out.integer(commit.seq());
+    } else {
+      out.text(state.toString());
     }
   }
 

@@ -15,11 +15,11 @@ public interface MessageCodec<T> {
    * Returns a codec whose members are the components of a public record.
    *
    * <p>A component is a {@code boolean}, {@code int}, {@code long} (or their boxes), {@code
-   * String}, {@code Instant}, {@code Value}, {@code ObjectVersion}, an enum (in lower case, with
-   * hyphens), another such record, a {@code List} of these, or a {@code Map} from user keys to
-   * them. A member is required unless it is {@code @Nullable}, which is left out when null, or a
-   * {@code boolean}, which is false when absent. The record's constructor may refuse the values
-   * with a {@link StoreException}.
+   * String}, {@code Instant}, {@code AsOf}, {@code Value}, {@code ObjectVersion}, an enum (in lower
+   * case, with hyphens), another such record, a {@code List} of these, or a {@code Map} from user
+   * keys to them. A member is required unless it is {@code @Nullable}, which is left out when null,
+   * or a {@code boolean}, which is false when absent. The record's constructor may refuse the
+   * values with a {@link StoreException}.
    */
   static <R extends Record> MessageCodec<R> of(Class<R> type) {
     return new RecordMessageCodec<>(type);

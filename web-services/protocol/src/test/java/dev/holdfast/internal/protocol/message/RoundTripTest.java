@@ -73,7 +73,15 @@ class RoundTripTest {
           new Case<>(
               "begin",
               Messages.TRANSACTION_REQUEST,
-              s -> new TransactionRequest(s.maybe(() -> s.id() | 1), s.maybe(s::id))),
+              s -> new TransactionRequest(s.maybe(() -> s.id() | 1), s.maybe(s::id), null)),
+          new Case<>(
+              "begin in the past",
+              Messages.TRANSACTION_REQUEST,
+              s -> new TransactionRequest(null, null, s.state())),
+          new Case<>("log", Messages.LOG, s -> s.list(s::loggedCommit)),
+          new Case<>("changes of a commit", Messages.COMMIT_CHANGES, Samples::commitChanges),
+          new Case<>("versions", Messages.VERSIONS, Samples::versions),
+          new Case<>("undo", Messages.UNDO_REQUEST, Samples::provenance),
           new Case<>(
               "transaction",
               Messages.TRANSACTION,

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.protocol.message.graph;
 
+import dev.holdfast.internal.protocol.message.history.ProvenanceCodec;
 import dev.holdfast.internal.protocol.wire.ComponentCodecs;
 import dev.holdfast.internal.protocol.wire.MemberNames;
 import dev.holdfast.internal.protocol.wire.MessageCodec;
@@ -36,7 +37,10 @@ public final class ChangeSetCodec implements MessageCodec<ChangeSet> {
           "replica",
           "epoch",
           "uncutSince",
-          "model");
+          "model",
+          "note",
+          "madeAt",
+          "onBehalfOf");
   private static final MemberNames NEW_OBJECT = MemberNames.of("id", "type", "fields");
 
   @Override
@@ -51,6 +55,7 @@ public final class ChangeSetCodec implements MessageCodec<ChangeSet> {
     String epoch = null;
     OptionalLong uncutSince = OptionalLong.empty();
     OptionalInt model = OptionalInt.empty();
+    Provenance provenance = Provenance.NONE;
     in.beginMessage();
     for (String name; (name = in.nextMember(CHANGES)) != null; ) {
       switch (name) {
@@ -64,7 +69,7 @@ public final class ChangeSetCodec implements MessageCodec<ChangeSet> {
         case "epoch" -> epoch = in.text();
         case "uncutSince" -> uncutSince = OptionalLong.of(in.count());
         case "model" -> model = OptionalInt.of((int) in.integer(0, Integer.MAX_VALUE));
-        default -> throw new AssertionError(name);
+        default -> provenance = ProvenanceCodec.readMember(in, name, provenance);
       }
     }
     return new ChangeSet(
@@ -79,7 +84,7 @@ public final class ChangeSetCodec implements MessageCodec<ChangeSet> {
         epoch,
         uncutSince,
         model,
-        Provenance.NONE);
+        provenance);
   }
 
   private static NewObject readNewObject(WireReader in) throws IOException {
@@ -127,6 +132,7 @@ public final class ChangeSetCodec implements MessageCodec<ChangeSet> {
     if (changes.model().isPresent()) {
       out.member("model").integer(changes.model().getAsInt());
     }
+    ProvenanceCodec.writeMembers(out, changes.provenance());
     out.endObject();
   }
 
