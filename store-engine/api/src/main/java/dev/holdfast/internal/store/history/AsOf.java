@@ -24,6 +24,12 @@ public sealed interface AsOf {
     }
   }
 
+  /** Returns the refusal of a change in a transaction on a kept state. */
+  static StoreException readOnly() {
+    return StoreException.invalid(
+        "this transaction reads the past, and can change nothing; begin one without \"asOf\"");
+  }
+
   /** The state that a commit left. The empty store is commit 0. */
   record Commit(long seq) implements AsOf {
     public Commit {

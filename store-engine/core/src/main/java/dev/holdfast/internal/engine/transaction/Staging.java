@@ -11,6 +11,7 @@ import dev.holdfast.internal.engine.state.Writer;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.Provenance;
 import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.history.AsOf;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -126,8 +127,7 @@ final class Staging implements AutoCloseable {
   /** Refuses changes that repeat a staged label, or that pass the limit on updates. */
   void admit(PreparedChanges changes) {
     if (readsThePast && changes.changes().writes()) {
-      throw StoreException.invalid(
-          "this transaction reads the past, and can change nothing; begin one without \"asOf\"");
+      throw AsOf.readOnly();
     }
     for (int i = 0; !ids.isEmpty() && i < changes.labels().size(); i++) {
       if (labels.idOf(changes.labels().at(i)) != LabelTable.UNDEFINED) {
