@@ -88,7 +88,7 @@ public final class Engine implements ObjectStore, NameOwner {
     this.registry =
         new ClientRegistry(
             store, writer, tables.holdings(), tables.peerReferences().stubs().sent());
-    this.holdingsRecorder = new HoldingsRecorder(store, writer, registry, tables.holdings());
+    this.holdingsRecorder = new HoldingsRecorder(store, writer, registry, tables);
     this.collector = new GarbageCollector(store, writer, tables, this::endOverdueLeases);
     this.feed = new ChangeFeed(store, registry, tables.holdings(), timer);
     this.transactions =
@@ -338,8 +338,7 @@ public final class Engine implements ObjectStore, NameOwner {
   public HoldingsReceipt report(String replica, HoldingsReport report) {
     checkOpen();
     store.checkGuard(report.epoch());
-    HoldingsReceipt receipt =
-        store.afterThaw(() -> store.await(holdingsRecorder.report(replica, report)));
+    HoldingsReceipt receipt = store.afterThaw(() -> holdingsRecorder.report(replica, report));
     if (!report.acknowledged().isEmpty()) {
       store.await(transactions.acknowledge(replica, report.acknowledged()));
     }

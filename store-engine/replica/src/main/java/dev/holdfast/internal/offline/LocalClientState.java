@@ -1,6 +1,8 @@
 package dev.holdfast.internal.offline;
 
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.NameDictionary;
+import dev.holdfast.internal.engine.peer.StubSet;
 import dev.holdfast.internal.offline.local.LocalCollector;
 import dev.holdfast.internal.offline.local.LocalCopy;
 import dev.holdfast.internal.offline.local.LocalStore;
@@ -11,6 +13,7 @@ import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.object.ObjectVersion;
 import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
+import dev.holdfast.store.Value;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -38,6 +41,8 @@ final class LocalClientState implements LocalStore.Listener, LocalCollector.Clie
   private final Map<String, LocalTransaction> transactions = new HashMap<>();
   private final NavigableMap<Long, IdSet> holdings = new TreeMap<>();
   private final Deque<ObjectVersion> log = new ArrayDeque<>();
+  private final ProgramStubs stubs = new ProgramStubs();
+  private final NameDictionary names;
   private final List<Waiter> waiters = new ArrayList<>();
 
   /** The sets whose members the present batch changes. */
@@ -54,7 +59,8 @@ final class LocalClientState implements LocalStore.Listener, LocalCollector.Clie
   private long reportedStamp;
   private long opened;
 
-  LocalClientState(long seq) {
+  LocalClientState(long seq, NameDictionary names) {
+    this.names = names;
     this.seq = seq;
     this.loggedAfter = seq;
   }
@@ -89,13 +95,16 @@ final class LocalClientState implements LocalStore.Listener, LocalCollector.Clie
     if (report.stamp() > reportedStamp) {
       reportedStamp = report.stamp();
       holdings.headMap(reportedStamp, true).clear();
-      holdings.put(reportedStamp, IdSet.copyOf(report.ids()));
+      IdSet held = IdSet.copyOf(report.ids());
+      holdings.put(reportedStamp, held);
+      stubs.reported(reportedStamp, held, report.stubs());
     }
-    return new HoldingsReceipt(++stamp, List.of(), false);
+    return new HoldingsReceipt(++stamp, List.of(), false, stubs.counts());
   }
 
   void releaseAll() {
     holdings.clear();
+    stubs.clear();
   }
 
   CompletableFuture<Changes> changes(long since) {
@@ -109,7 +118,11 @@ final class LocalClientState implements LocalStore.Listener, LocalCollector.Clie
   public void published(SyncPosition position, Collection<LocalCopy> replaced) {
     seq = position.localSeq;
     for (LocalCopy old : replaced) {
-      transactions.values().forEach(transaction -> transaction.keep(old));
+      List<Value.PeerRef> had = old.record().peerReferences(names);
+      transactions.values().forEach(transaction -> transaction.keep(old, had));
+      if (!had.isEmpty() && holdings.values().stream().anyMatch(ids -> ids.contains(old.id()))) {
+        stubs.replaced(old.id(), stamp, had);
+      }
       log.add(new ObjectVersion(old.id(), seq));
     }
     regrouped.forEach(set -> setLog.add(new ObjectVersion(set, seq)));
@@ -134,6 +147,12 @@ final class LocalClientState implements LocalStore.Listener, LocalCollector.Clie
     IdSet held = IdSet.union(holdings.values());
     transactions.values().forEach(transaction -> transaction.addHeldTo(held));
     return held;
+  }
+
+  @Override
+  public void addStubsTo(StubSet all) {
+    stubs.addTo(all);
+    transactions.values().forEach(transaction -> transaction.addStubsTo(all));
   }
 
   @Override

@@ -2,9 +2,11 @@ package dev.holdfast.internal.offline;
 
 import dev.holdfast.internal.engine.Fetch;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.peer.StubSet;
 import dev.holdfast.internal.offline.local.LocalCopy;
 import dev.holdfast.internal.offline.local.LocalMembers;
 import dev.holdfast.internal.offline.local.LocalStaging;
+import dev.holdfast.store.Value;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
@@ -24,6 +26,9 @@ final class LocalTransaction {
 
   /** By set, the objects that have joined or left it since the snapshot. */
   private final Map<Long, IdSet> flipped = new HashMap<>();
+
+  /** The references into peers in the snapshot's versions of the replaced copies. */
+  private final StubSet stubs = new StubSet();
 
   private long imageBytes;
 
@@ -49,7 +54,10 @@ final class LocalTransaction {
   }
 
   /** Keeps a replaced copy for this snapshot, unless the kept copies are at their limit. */
-  void keep(LocalCopy old) {
+  void keep(LocalCopy old, List<Value.PeerRef> itsStubs) {
+    if (old.localVersion() <= seq) {
+      itsStubs.forEach(stubs::add);
+    }
     if (old.localVersion() <= seq
         && imageBytes < MOST_IMAGE_BYTES
         && images.putIfAbsent(old.id(), old) == null) {
@@ -75,6 +83,11 @@ final class LocalTransaction {
   /** Returns the objects that were replaced since the snapshot, or null if not all are known. */
   @Nullable IdSet replaced() {
     return imageBytes < MOST_IMAGE_BYTES ? IdSet.copyOf(images.keySet()) : null;
+  }
+
+  void addStubsTo(StubSet all) {
+    all.addAll(stubs);
+    staging.addStubsTo(all);
   }
 
   void addHeldTo(IdSet ids) {

@@ -75,7 +75,7 @@ public final class OfflineReplica implements AutoCloseable {
     this.resolver = mergeSettings.resolver();
     this.presenter = new CommitPresenter(store);
     this.timer = environment.scheduler().lane("timer");
-    LocalClientState clientState = new LocalClientState(store.position().localSeq);
+    LocalClientState clientState = new LocalClientState(store.position().localSeq, store.names());
     store.listen(clientState);
     this.sync =
         new Sync(
@@ -141,6 +141,7 @@ public final class OfflineReplica implements AutoCloseable {
   /** Pushes the outbox, pulls the server's changes and fetches the pinned objects. */
   public void sync() {
     modelCheckMillis = 0;
+    sync.releaseStubsAtOnce();
     syncInBackground();
   }
 

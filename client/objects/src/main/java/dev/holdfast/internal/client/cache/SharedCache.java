@@ -6,7 +6,6 @@ import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.PackedObject;
-import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.object.ObjectVersion;
 import java.util.ArrayList;
@@ -119,18 +118,20 @@ public final class SharedCache {
     records.clear();
   }
 
-  /** Drops the records not used since the last call, and returns the ids that the rest hold. */
-  public IdSet age() {
-    IdSet held = new IdSet();
-    List<PackedObject> rest;
+  /** Drops the records not used since the last call. */
+  public synchronized void age() {
+    records.age();
+    swapped.age();
+  }
+
+  /** Adds what the records hold, swapped ones too. */
+  public void addHeldTo(HeldReferences held) {
+    List<PackedObject> all;
     synchronized (this) {
-      records.age();
-      swapped.age(held);
-      rest = records.all();
+      swapped.addHeldTo(held);
+      all = records.all();
     }
-    RecordCursor cursor = new RecordCursor();
-    rest.forEach(record -> record.forEachHeld(cursor, held::add));
-    return held;
+    held.addAll(all);
   }
 
   /** Moves this share of the records to the swap store, starting with the older generation. */

@@ -14,7 +14,7 @@ final class SwappedRecords {
   private static final int LIFETIME = 60;
 
   /** A swapped cluster. {@code ids} lists only those of its records that are still current. */
-  private record Cluster(IdSet ids, IdSet held, long bornAt) {}
+  private record Cluster(IdSet ids, HeldReferences held, long bornAt) {}
 
   private final SwapSpace space;
   private final Map<Long, Cluster> clusters = new HashMap<>();
@@ -26,12 +26,12 @@ final class SwappedRecords {
   }
 
   void add(long number, List<PackedObject> records) {
-    Cluster cluster = new Cluster(new IdSet(), new IdSet(), age);
+    Cluster cluster = new Cluster(new IdSet(), new HeldReferences(), age);
     RecordCursor cursor = new RecordCursor();
     for (PackedObject record : records) {
       remove(record.id());
       cluster.ids().add(record.id());
-      record.forEachHeld(cursor, cluster.held()::add);
+      cluster.held().add(record, cursor);
     }
     all.addAll(cluster.ids());
     clusters.put(number, cluster);
@@ -69,17 +69,19 @@ final class SwappedRecords {
     List.copyOf(clusters.keySet()).forEach(this::take);
   }
 
-  /** Drops the clusters that are too old, and adds the ids that the others hold to {@code held}. */
-  void age(IdSet held) {
+  /** Drops the clusters that are too old. */
+  void age() {
     age++;
     Map.copyOf(clusters)
         .forEach(
             (number, cluster) -> {
               if (age - cluster.bornAt() > LIFETIME) {
                 take(number);
-              } else {
-                held.addAll(cluster.held());
               }
             });
+  }
+
+  void addHeldTo(HeldReferences held) {
+    clusters.values().forEach(cluster -> held.addAll(cluster.held()));
   }
 }

@@ -15,8 +15,10 @@ public final class DeferredPeerObject {
   static Enhanced of(ObjectSpace space, long id) {
     Object standIn = new DeferredPeerObject();
     Enhanced object = (Enhanced) standIn;
-    object.holdfastTrap(
-        new ObjectState(object, space, space.mapping().of(DeferredPeerObject.class), id));
+    ObjectState state =
+        new ObjectState(object, space, space.mapping().of(DeferredPeerObject.class), id);
+    object.holdfastTrap(state);
+    space.followed().noteStandIn(state);
     return object;
   }
 

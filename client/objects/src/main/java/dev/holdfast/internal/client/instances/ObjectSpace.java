@@ -2,6 +2,7 @@ package dev.holdfast.internal.client.instances;
 
 import dev.holdfast.FetchPlan;
 import dev.holdfast.HoldfastException;
+import dev.holdfast.internal.client.cache.HeldReferences;
 import dev.holdfast.internal.client.lending.LentValues;
 import dev.holdfast.internal.client.lending.Loans;
 import dev.holdfast.internal.client.lending.RunningWrite;
@@ -18,7 +19,6 @@ import dev.holdfast.runtime.Enhanced;
 import java.lang.invoke.VarHandle;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.BiFunction;
-import java.util.function.LongConsumer;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -40,6 +40,7 @@ public final class ObjectSpace implements ClientRegistration.Holder {
   private final WorkspaceLock lock = new WorkspaceLock(this::noteThread);
   private final FilledObjects filled = new FilledObjects();
   private final IdentityMap identities = new IdentityMap(this::hollow);
+  private final FollowedStubs followed = new FollowedStubs(identities);
   private final PendingChanges changed = new PendingChanges();
   private final SwappedChanges swapped = new SwappedChanges(this);
   private final PeerReads peerReads = new PeerReads(this);
@@ -87,6 +88,10 @@ public final class ObjectSpace implements ClientRegistration.Holder {
 
   public IdentityMap identities() {
     return identities;
+  }
+
+  FollowedStubs followed() {
+    return followed;
   }
 
   public FieldLoader loader() {
@@ -193,29 +198,30 @@ public final class ObjectSpace implements ClientRegistration.Holder {
   }
 
   @Override
-  public void forEachHeld(LongConsumer visitor) {
+  public void addHeldTo(HeldReferences held) {
     if (reads.mode() == TransactionReads.Mode.LOOSE) {
       loans.loosen();
     }
-    reads.forEachHeld(visitor);
-    swapped.forEachHeld(visitor);
-    changed.forEachHeld(visitor);
-    forEachHeldIn(0, visitor);
+    reads.addHeldTo(held);
+    swapped.addHeldTo(held);
+    changed.forEachHeld(held.ids()::add);
+    addHeldIn(0, held);
   }
 
-  /** Visits the ids that the instances hold in one service, as that service numbers them. */
-  void forEachHeldIn(long base, LongConsumer visitor) {
+  /** Adds what the instances hold in one service, as that service numbers them. */
+  void addHeldIn(long base, HeldReferences held) {
     RecordCursor cursor = new RecordCursor();
     identities.forEach(
         state -> {
           if (PeerIds.base(state.id) != base) {
             return;
           }
-          visitor.accept(state.id - base);
+          held.ids().add(state.id - base);
           if (state.record != null && state.pending != 0) {
-            state.record.forEachHeld(cursor, visitor);
+            held.add(state.record, cursor);
           }
         });
+    followed.addTo(held.stubs(), base);
   }
 
   /** Runs a call of the program under the lock. */

@@ -1,6 +1,7 @@
 package dev.holdfast.internal.client.instances;
 
 import dev.holdfast.FetchPlan;
+import dev.holdfast.internal.client.cache.HeldReferences;
 import dev.holdfast.internal.client.registration.ClientRegistration;
 import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.session.Peers;
@@ -10,7 +11,6 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.BiFunction;
-import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -91,11 +91,11 @@ final class PeerReads {
     }
 
     @Override
-    public void forEachHeld(LongConsumer visitor) {
+    public void addHeldTo(HeldReferences held) {
       if (reads != null) {
-        reads.forEachHeld(visitor);
+        reads.addHeldTo(held);
       }
-      space.forEachHeldIn(base, visitor);
+      space.addHeldIn(base, held);
     }
 
     void close() {

@@ -121,7 +121,9 @@ public final class ReferenceDecoder implements Decoder, ValueOrigin {
     if (reference instanceof Value.Ref ref) {
       return PeerIds.base(ownerId) + ref.id();
     } else if (reference instanceof Value.PeerRef ref) {
-      return space.session().peers().resolve(ownerId, ref);
+      long id = space.session().peers().resolve(ownerId, ref);
+      space.followed().note(ownerId, ref, id);
+      return id;
     }
     throw new MappingException(
         "a reference to an object that is not stored cannot be followed", null);

@@ -1,6 +1,7 @@
 package dev.holdfast.internal.client.instances;
 
 import dev.holdfast.MappingException;
+import dev.holdfast.internal.client.cache.HeldReferences;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.mapping.codec.Encoder;
 import dev.holdfast.internal.client.mapping.codec.PartCodec;
@@ -9,7 +10,6 @@ import dev.holdfast.internal.client.tracking.FieldBinding;
 import dev.holdfast.internal.client.tracking.TrackingProxy;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
-import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.internal.store.error.StoreException;
@@ -27,7 +27,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
-import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -54,7 +53,7 @@ public final class SwappedChanges {
     }
   }
 
-  private record Cluster(long number, List<Member> members, IdSet held) {}
+  private record Cluster(long number, List<Member> members, HeldReferences held) {}
 
   /**
    * An object that was swapped back in. Its record contains its changes, so that its fields load as
@@ -115,7 +114,7 @@ public final class SwappedChanges {
 
   private void swapOut(List<Enhanced> leaving) {
     List<Member> members = new ArrayList<>();
-    IdSet held = new IdSet();
+    HeldReferences held = new HeldReferences();
     ByteSink out = new ByteSink();
     int count = leaving.size();
     for (int i = 0; i < count; i++) {
@@ -135,7 +134,7 @@ public final class SwappedChanges {
         }
         send(new Cluster(number, members, held));
         members = new ArrayList<>();
-        held = new IdSet();
+        held = new HeldReferences();
         out = new ByteSink();
       }
     }
@@ -222,11 +221,11 @@ public final class SwappedChanges {
     returned.clear();
   }
 
-  void forEachHeld(LongConsumer visitor) {
+  void addHeldTo(HeldReferences held) {
     away.forEach(
         (id, cluster) -> {
           if (cluster.members().get(0).state().id == id) {
-            cluster.held().forEach(visitor);
+            held.addAll(cluster.held());
           }
         });
   }
@@ -290,7 +289,7 @@ public final class SwappedChanges {
   }
 
   /** Writes an object into a cluster. Returns null if the object is too large to be stored. */
-  private @Nullable Member write(Enhanced object, IdSet held, ByteSink out) {
+  private @Nullable Member write(Enhanced object, HeldReferences held, ByteSink out) {
     ObjectState state = ObjectState.require(object);
     space.reflectedWrites().keepPending(state, object, ObjectState.ALL_TRAPS);
     PackedObject record = Objects.requireNonNull(state.record);
@@ -319,7 +318,7 @@ public final class SwappedChanges {
     } catch (StoreException tooLarge) {
       return null;
     }
-    current.forEachHeld(new RecordCursor(), held::add);
+    held.add(current, new RecordCursor());
     return new Member(object, bits);
   }
 

@@ -1,6 +1,7 @@
 package dev.holdfast.internal.client.prefetch;
 
 import dev.holdfast.internal.client.cache.FetchedRecords;
+import dev.holdfast.internal.client.cache.HeldReferences;
 import dev.holdfast.internal.client.registration.ClientRegistration;
 import dev.holdfast.internal.jdk.DaemonThreads;
 import java.util.concurrent.CompletableFuture;
@@ -10,7 +11,6 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.ReentrantLock;
-import java.util.function.LongConsumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -55,7 +55,7 @@ public final class ReadAhead implements ClientRegistration.Holder {
   }
 
   @Override
-  public void forEachHeld(LongConsumer visitor) {
+  public void addHeldTo(HeldReferences held) {
     // The fetched objects are in the cache, which is reported separately.
   }
 

@@ -1,8 +1,8 @@
 package dev.holdfast.internal.client.registration;
 
 import dev.holdfast.HoldfastException;
+import dev.holdfast.internal.client.cache.HeldReferences;
 import dev.holdfast.internal.client.cache.SharedCache;
-import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.jdk.DaemonThreads;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.error.ErrorCode;
@@ -10,6 +10,7 @@ import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
+import dev.holdfast.internal.store.registration.StubCounts;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -21,7 +22,7 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.ReentrantLock;
-import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps a store registered with its service, and reports in the background which objects the
@@ -40,8 +41,8 @@ public final class ClientRegistration {
     /** The lock that is held from before each stamped call until its answer is taken in. */
     ReentrantLock lock();
 
-    /** Visits the id of each held object. The caller holds the lock. */
-    void forEachHeld(LongConsumer visitor);
+    /** Adds the held objects, and their references into peers. The caller holds the lock. */
+    void addHeldTo(HeldReferences held);
   }
 
   /** One registration's id, and the highest stamp that the service has given it. */
@@ -67,6 +68,10 @@ public final class ClientRegistration {
           1, new DaemonThreads("holdfast-reporter"), new ThreadPoolExecutor.DiscardPolicy());
   private final Object reporting = new Object();
   private volatile Registration registration;
+
+  /** From the last receipt. Null if the service takes no list of stubs. */
+  private volatile @Nullable StubCounts stubCounts;
+
   private volatile int activeCount = 1;
   private boolean closed;
 
@@ -165,7 +170,12 @@ public final class ClientRegistration {
     HoldingsReceipt receipt =
         service.report(
             current.id(), new HoldingsReport(0, List.of(), List.of(), seenTerms.guard()));
+    takeIn(receipt, current);
+  }
+
+  private void takeIn(HoldingsReceipt receipt, Registration current) {
     current.note(OptionalLong.of(receipt.stamp()));
+    stubCounts = receipt.stubs();
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // reportQuietly handles every failure
@@ -204,7 +214,8 @@ public final class ClientRegistration {
           reportOnce();
         }
       } catch (StoreException e) {
-        e.rethrowUnless(ErrorCode.EXPIRED);
+        // A server that was taken back to the first release refuses stubs, as a renewal will show.
+        e.rethrowUnless(ErrorCode.EXPIRED, ErrorCode.INVALID);
         recover();
         // After a restart the service waits for a report, and a caller may wait for the release.
         if (reportOnce()) {
@@ -223,12 +234,21 @@ public final class ClientRegistration {
     // First wait until every answer with a lower stamp is taken in. Then read the cache before the
     // workspaces, because objects move in that direction.
     all.forEach(holder -> whileLocked(holder, current, () -> {}));
-    IdSet held = cache.age();
-    holders().forEach(holder -> whileLocked(holder, current, () -> holder.forEachHeld(held::add)));
+    HeldReferences held = new HeldReferences();
+    cache.age();
+    cache.addHeldTo(held);
+    holders().forEach(holder -> whileLocked(holder, current, () -> holder.addHeldTo(held)));
+    StubCounts counts = stubCounts;
+    if (!held.stubs().isEmpty() || (counts != null && counts.held() > 0)) {
+      // A commit moves a record the other way, with references that it did not send again.
+      cache.addHeldTo(held);
+    }
+    HoldingsReport report =
+        new HoldingsReport(stamp, held.ids().boxed(), List.of(), seenTerms.guard());
     HoldingsReceipt receipt =
         service.report(
-            current.id(), new HoldingsReport(stamp, held.boxed(), List.of(), seenTerms.guard()));
-    current.note(OptionalLong.of(receipt.stamp()));
+            current.id(), counts == null ? report : report.withStubs(held.stubs().boxed()));
+    takeIn(receipt, current);
     receipt.gone().forEach(cache::remove);
     return receipt.reportAgain();
   }

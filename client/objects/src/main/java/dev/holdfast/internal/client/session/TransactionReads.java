@@ -5,6 +5,7 @@ import dev.holdfast.FetchPlan;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.ObjectGoneException;
 import dev.holdfast.internal.client.cache.FetchedRecords;
+import dev.holdfast.internal.client.cache.HeldReferences;
 import dev.holdfast.internal.client.cache.RecordMap;
 import dev.holdfast.internal.client.failure.ClientFailures;
 import dev.holdfast.internal.client.prefetch.Prefetcher;
@@ -12,7 +13,6 @@ import dev.holdfast.internal.engine.format.IdBits;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.format.PackedObject;
-import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
@@ -28,7 +28,6 @@ import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
-import java.util.function.LongConsumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -223,9 +222,8 @@ public final class TransactionReads implements Prefetcher.Source {
     }
   }
 
-  public void forEachHeld(LongConsumer visitor) {
-    RecordCursor cursor = new RecordCursor();
-    snapshotRecords.all().forEach(record -> record.forEachHeld(cursor, visitor));
+  public void addHeldTo(HeldReferences held) {
+    held.addAll(snapshotRecords.all());
   }
 
   /** Gives up the snapshot. */

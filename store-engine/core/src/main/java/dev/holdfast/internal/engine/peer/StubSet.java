@@ -5,12 +5,14 @@ import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.NameDictionary;
 import dev.holdfast.internal.engine.format.RecordCursor;
+import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
 import java.util.Collection;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 
 /** A set of objects of peers, by the peers' names. Not thread-safe. */
 public final class StubSet {
@@ -40,11 +42,49 @@ public final class StubSet {
     byPeer.computeIfAbsent(reference.peer(), peer -> new IdSet()).add(reference.id());
   }
 
-  /** Adds the references into peers that a record has. */
+  /** Adds the references into peers that a value has, at any depth. */
+  public void addAllIn(Value value) {
+    Values.forEachReference(
+        value,
+        reference -> {
+          if (reference instanceof Value.PeerRef stub) {
+            add(stub);
+          }
+        });
+  }
+
+  /** Adds the references into peers of the record that a cursor is at. */
   public void addThoseOf(RecordCursor record, NameDictionary names) {
     if (record.hasPeerReferences()) {
       record.peerReferences(names).forEach(this::add);
     }
+  }
+
+  public boolean contains(Value.PeerRef reference) {
+    IdSet ids = byPeer.get(reference.peer());
+    return ids != null && ids.contains(reference.id());
+  }
+
+  public long size() {
+    return byPeer.values().stream().mapToLong(IdSet::size).sum();
+  }
+
+  public StubSet filter(Predicate<Value.PeerRef> test) {
+    StubSet passed = new StubSet();
+    forEach(
+        stub -> {
+          if (test.test(stub)) {
+            passed.add(stub);
+          }
+        });
+    return passed;
+  }
+
+  /** The form in which a report names stubs. */
+  public Map<String, Collection<Long>> boxed() {
+    Map<String, Collection<Long>> boxed = new TreeMap<>();
+    byPeer.forEach((peer, ids) -> boxed.put(peer, ids.boxed()));
+    return boxed;
   }
 
   public void addAll(String peer, IdSet ids) {

@@ -1,11 +1,13 @@
 package dev.holdfast.internal.engine.registration;
 
+import dev.holdfast.internal.engine.collector.CollectorTables;
 import dev.holdfast.internal.engine.collector.Holdings;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.internal.engine.peer.StubSet;
+import dev.holdfast.internal.engine.peer.Stubs;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.StepRunner;
 import dev.holdfast.internal.engine.state.Store;
@@ -33,12 +35,15 @@ public final class HoldingsRecorder {
   private final Writer writer;
   private final ClientRegistry registry;
   private final Holdings holdings;
+  private final Stubs stubs;
 
-  public HoldingsRecorder(Store store, Writer writer, ClientRegistry registry, Holdings holdings) {
+  public HoldingsRecorder(
+      Store store, Writer writer, ClientRegistry registry, CollectorTables tables) {
     this.store = store;
     this.writer = writer;
     this.registry = registry;
-    this.holdings = holdings;
+    this.holdings = tables.holdings();
+    this.stubs = tables.peerReferences().stubs();
   }
 
   public ClientRegistry registry() {
@@ -80,10 +85,10 @@ public final class HoldingsRecorder {
             batch -> {
               long stamp = claim(id).hold(batch, sent);
               crossing.forEach(
-                  (object, stubs) ->
+                  (object, its) ->
                       registry
                           .sent()
-                          .fetched(id, stamp, object.id(), object.version(), stubs, batch));
+                          .fetched(id, stamp, object.id(), object.version(), its, batch));
               return stamp;
             }));
   }
@@ -118,7 +123,7 @@ public final class HoldingsRecorder {
   }
 
   /** Takes a report, and renews the lease even if the storage is down. */
-  public CompletableFuture<HoldingsReceipt> report(String id, HoldingsReport report) {
+  public HoldingsReceipt report(String id, HoldingsReport report) {
     renew(id);
     IdSet ids = new IdSet();
     List<Long> gone = new ArrayList<>();
@@ -129,8 +134,17 @@ public final class HoldingsRecorder {
         gone.add(reported);
       }
     }
-    // The job runs alone, so it sees only published state and no collection condemns meanwhile.
-    return writer.submitLocked(batch -> take(batch, id, report, ids, gone));
+    try (StubReport ofStubs = new StubReport(store, stubs, registry.require(id), report)) {
+      ofStubs.prepare(ids, holdings);
+      // The job runs alone, so it sees only published state and no collection condemns meanwhile.
+      HoldingsReceipt receipt =
+          store.await(writer.submitLocked(batch -> take(batch, id, report, ofStubs, ids, gone)));
+      return new HoldingsReceipt(
+          receipt.stamp(),
+          gone,
+          receipt.reportAgain(),
+          store.locked(() -> stubs.sent().counts(id)));
+    }
   }
 
   /** Bounds the memory of clients that fetch much and report seldom. */
@@ -159,9 +173,7 @@ public final class HoldingsRecorder {
 
     /** Holds the references into peers that the current commit writes, by object. */
     public void holdStubs(Batch batch, long stamp, Map<Long, StubSet> byObject) {
-      byObject.forEach(
-          (id, stubs) ->
-              registry.sent().written(client.id(), stamp, id, batch.seq(), stubs, batch));
+      byObject.forEach((id, its) -> registry.sent().add(client.id(), stamp, id, its, batch));
     }
 
     public boolean isDurable() {
@@ -174,7 +186,7 @@ public final class HoldingsRecorder {
       if (client.isDurable() && !ids.isEmpty()) {
         batch.putEntry(client.heldKey(stamp), ids.writeTo(new ByteSink()));
       }
-      batch.onPublish(() -> add(client, stamp, ids));
+      batch.onPublish(() -> add(client, stamp, batch.seq(), ids));
       return stamp;
     }
   }
@@ -184,12 +196,13 @@ public final class HoldingsRecorder {
     Registration client = registry.require(id);
     OptionalLong stamp =
         client.isDurable() ? OptionalLong.empty() : registry.stamps().nextReserved();
-    stamp.ifPresent(given -> add(client, given, sent));
+    stamp.ifPresent(given -> add(client, given, store.position().seq(), sent));
     return stamp;
   }
 
-  private void add(Registration client, long stamp, IdSet ids) {
+  private void add(Registration client, long stamp, long seq, IdSet ids) {
     client.noteStamp(stamp);
+    stubs.sent().noteStamp(client.id(), stamp, seq);
     if (!ids.isEmpty() && client.isDurable()) {
       holdings.hold(client.id(), stamp, ids);
     } else if (!ids.isEmpty()) {
@@ -207,7 +220,12 @@ public final class HoldingsRecorder {
   }
 
   private HoldingsReceipt take(
-      Batch batch, String id, HoldingsReport report, IdSet ids, List<Long> gone) {
+      Batch batch,
+      String id,
+      HoldingsReport report,
+      StubReport ofStubs,
+      IdSet ids,
+      List<Long> gone) {
     long stamp = report.stamp();
     store.checkNotFrozen(ids);
     IdSet readable = store.readableAmong(ids);
@@ -222,9 +240,9 @@ public final class HoldingsRecorder {
     // A report from before the restart may lack objects that the client was sent after making it.
     boolean stale =
         holdings.isUnreported(client.id()) && stamp <= registry.stamps().beforeRestart();
-    if (!stale && stamp >= client.reportedStamp()) {
+    boolean counts = !stale && stamp >= client.reportedStamp();
+    if (counts) {
       replace(batch, client, stamp, Holdings.REPORTED, readable);
-      registry.sent().reported(id, report, readable, batch);
       if (client.isDurable() && stamp > client.reportedStamp()) {
         client.save(batch, stamp);
       }
@@ -235,7 +253,11 @@ public final class HoldingsRecorder {
           });
     }
     client.takeDetails(report, Math.max(stale ? 0 : stamp, client.reportedStamp()), batch);
-    return new HoldingsReceipt(new Claim(client).hold(batch, new IdSet()), gone, stale);
+    long next = new Claim(client).hold(batch, new IdSet());
+    if (counts) {
+      ofStubs.take(batch, readable, next);
+    }
+    return new HoldingsReceipt(next, gone, stale);
   }
 
   private boolean hasTooManySets(Registration client) {
@@ -250,7 +272,6 @@ public final class HoldingsRecorder {
 
   /** As {@link Holdings#replace}, in a batch. It writes only the entries that differ. */
   private void replace(Batch batch, Registration client, long upTo, long key, IdSet ids) {
-
     if (client.isDurable()) {
       holdings.stamps(client.id()).stream()
           .filter(stamp -> stamp > Holdings.REPORTED && stamp <= upTo && stamp != key)

@@ -134,7 +134,10 @@ public final class PackedObject {
     return new StoredObject(id, type(), version, new PackedFields(this));
   }
 
-  /** Visits the ids that a client holds by having this object: its own id and its references. */
+  /**
+   * Visits the ids that a client holds by having this object: its own id and its references. The
+   * cursor stays at the record.
+   */
   public void forEachHeld(RecordCursor cursor, LongConsumer visitor) {
     visitor.accept(id);
     LongList references = open(cursor).references();

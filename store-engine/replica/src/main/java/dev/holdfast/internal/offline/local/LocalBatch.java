@@ -85,11 +85,13 @@ public final class LocalBatch {
     next.bytes += copy.bytes() - bytesOf(copy.id());
     copies.put(copy.id(), copy);
     writes.putRecord(copy.id(), copy.encode());
+    onPublish(() -> store.copiedStubs().put(copy));
   }
 
   public void delete(long id) {
     next.bytes -= bytesOf(id);
     writes.deleteRecord(id);
+    onPublish(() -> store.copiedStubs().remove(id));
   }
 
   public void onPublish(Runnable action) {

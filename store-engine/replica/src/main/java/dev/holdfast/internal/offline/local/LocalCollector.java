@@ -1,6 +1,7 @@
 package dev.holdfast.internal.offline.local;
 
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.peer.StubSet;
 import dev.holdfast.internal.store.object.StoredObject;
 import java.util.Arrays;
 import java.util.List;
@@ -27,6 +28,9 @@ public final class LocalCollector {
 
     /** Returns the objects that the program has read since the last call. */
     IdSet takeRecent();
+
+    /** Adds the references into peers that the program can use, and that the copies may lack. */
+    void addStubsTo(StubSet stubs);
   }
 
   private final LocalStore store;
@@ -84,6 +88,11 @@ public final class LocalCollector {
     store.runLocked(() -> store.memberships().addBasesTo(known));
     known.addAll(roots());
     return known;
+  }
+
+  /** Returns every reference into a peer that the replica or its program can still use. */
+  public StubSet stubs() {
+    return store.stubs(usage::addStubsTo);
   }
 
   private long sweep(IdSet reached) {

@@ -2,6 +2,7 @@ package dev.holdfast.internal.offline.local;
 
 import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.peer.StubSet;
 import dev.holdfast.internal.engine.state.RequestChecks;
 import dev.holdfast.internal.engine.transaction.FieldEditor;
 import dev.holdfast.internal.store.commit.ChangeSet;
@@ -138,6 +139,18 @@ public final class LocalStaging {
   /** The indexed sets that the transaction creates. The set is not a copy. */
   public IdSet createdSets() {
     return createdSets;
+  }
+
+  /** Adds the references into peers in the changes that are not stored as copies yet. */
+  public void addStubsTo(StubSet stubs) {
+    waiting.forEach(object -> object.fields().values().forEach(stubs::addAllIn));
+    for (ChangeSet part : parts) {
+      part.roots().values().forEach(stubs::addAllIn);
+      for (Update update : part.update()) {
+        update.set().values().forEach(stubs::addAllIn);
+        update.append().values().forEach(elements -> elements.forEach(stubs::addAllIn));
+      }
+    }
   }
 
   /** Returns the value with ids in place of labels. */

@@ -6,6 +6,7 @@ import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.NameDictionary;
 import dev.holdfast.internal.engine.format.StoredTerms;
+import dev.holdfast.internal.engine.peer.StubSet;
 import dev.holdfast.internal.store.Terms;
 import dev.holdfast.internal.store.error.CommitInDoubtException;
 import dev.holdfast.internal.store.error.StoreException;
@@ -64,6 +65,7 @@ public final class LocalStore {
   private final SetAsideCommits setAsideCommits;
   private final Pins pins;
   private final DroppedCopies dropped;
+  private final CopiedStubs copiedStubs;
   private final String opening;
   private volatile Terms terms;
   private final List<Listener> listeners = new ArrayList<>();
@@ -82,6 +84,7 @@ public final class LocalStore {
     byte[] stored = storage.readEntry(SyncPosition.KEY);
     this.position = stored != null ? SyncPosition.decode(stored) : create(storage, opening);
     this.names = NameDictionary.load(entries);
+    this.copiedStubs = new CopiedStubs(names);
     this.ids = new IdMap(entries);
     this.memberships = new LocalMembers(entries, position.localSeq);
     this.pushedMembers = new PushedMembers(entries);
@@ -254,6 +257,27 @@ public final class LocalStore {
     }
   }
 
+  /**
+   * Returns the references into peers in the copies and in the waiting and set-aside commits, all
+   * at one moment.
+   *
+   * @param more adds further references in that moment, under the replica's lock
+   */
+  public StubSet stubs(Consumer<StubSet> more) {
+    if (!locked(copiedStubs::isComplete)) {
+      forEach(copy -> {});
+    }
+    StubSet stubs = new StubSet();
+    runLocked(
+        () -> {
+          copiedStubs.addTo(stubs);
+          outbox.addStubsTo(stubs);
+          stubs.addAll(setAsideCommits.stubs());
+          more.accept(stubs);
+        });
+    return stubs;
+  }
+
   /** Returns once the batch is durable and visible. If the author throws, nothing changes. */
   public synchronized void write(Consumer<LocalBatch> author) {
     checkUsable();
@@ -325,6 +349,10 @@ public final class LocalStore {
     return storage;
   }
 
+  CopiedStubs copiedStubs() {
+    return copiedStubs;
+  }
+
   Entries entries() {
     return entries;
   }
@@ -346,6 +374,7 @@ public final class LocalStore {
           bytes[0] += stored.length;
           return page.size() < PAGE_COPIES && bytes[0] < PAGE_BYTES;
         });
+    copiedStubs.scanned(page);
     return page;
   }
 

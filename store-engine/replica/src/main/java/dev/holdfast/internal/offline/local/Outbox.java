@@ -2,6 +2,7 @@ package dev.holdfast.internal.offline.local;
 
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.peer.StubSet;
 import dev.holdfast.internal.store.object.StoredObject;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -33,6 +34,9 @@ public final class Outbox {
 
   /** A superset of the ids that the waiting commits name. */
   private final IdSet mentioned = new IdSet();
+
+  /** The references into peers, by the number of each commit that has any. */
+  private final Map<Long, StubSet> stubs = new HashMap<>();
 
   Outbox(Entries entries, LongFunction<StoredObject> copies, LocalMembers memberships) {
     this.memberships = memberships;
@@ -144,6 +148,10 @@ public final class Outbox {
         && Arrays.equals(entries.require(Entries.key(PREFIX, number)).rest(), stored);
   }
 
+  void addStubsTo(StubSet all) {
+    stubs.values().forEach(all::addAll);
+  }
+
   EditHistory history() {
     return history;
   }
@@ -168,7 +176,11 @@ public final class Outbox {
         unlinking.add(commit.number());
       }
     }
-    mentioned.addAll(commit.mentioned());
+    StubSet its = new StubSet();
+    mentioned.addAll(commit.mentioned(its));
+    if (!its.isEmpty()) {
+      stubs.put(commit.number(), its);
+    }
     commit.deltas().values().forEach(delta -> history.add(delta, commit.number()));
     checked.addAll(commit.rest().reliedOn());
     if (!commit.rest().header().merges()) {
@@ -178,6 +190,7 @@ public final class Outbox {
 
   private void unindex(StoredCommit commit) {
     numbers.remove(commit.number());
+    stubs.remove(commit.number());
     unlinking.remove(commit.number());
     Arrays.stream(commit.rest().createdElements()).limit(1).forEach(firstCreated::remove);
     decoded.remove(commit.number());

@@ -5,8 +5,8 @@ import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.peer.StubSet;
 import dev.holdfast.internal.store.error.StoreException;
-import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -24,8 +24,8 @@ public final class SetAsideCommits {
   private static final String STATE_PREFIX = "state/";
   private static final int MOST_DECODED_STATES = 4;
 
-  /** What the commits keep alive: objects, and shared states. */
-  private record Needs(IdSet objects, IdSet states) {}
+  /** What the commits keep alive: objects here and in peers, and shared states. */
+  private record Needs(IdSet objects, StubSet stubs, IdSet states) {}
 
   private final Entries entries;
   private final SplitEntries stored;
@@ -119,6 +119,11 @@ public final class SetAsideCommits {
     return needs().objects();
   }
 
+  /** Their references into peers. The caller must not change the set. */
+  StubSet stubs() {
+    return needs().stubs();
+  }
+
   public void remove(long number, LocalBatch batch) {
     if (contains(number)) {
       IdSet itsObjects = load(number).commit().rest().created();
@@ -168,11 +173,11 @@ public final class SetAsideCommits {
 
   private Needs needs() {
     if (needs == null) {
-      Needs all = new Needs(new IdSet(), new IdSet());
-      Consumer<Value> targets = value -> Values.referencedIds(value).forEach(all.objects()::add);
+      Needs all = new Needs(new IdSet(), new StubSet(), new IdSet());
+      Consumer<Value> targets = StoredCommit.referencesInto(all.objects(), all.stubs());
       for (long number : causes.keySet()) {
         SetAsideEntry entry = load(number);
-        all.objects().addAll(entry.commit().mentioned());
+        all.objects().addAll(entry.commit().mentioned(all.stubs()));
         entry
             .states()
             .forEach(

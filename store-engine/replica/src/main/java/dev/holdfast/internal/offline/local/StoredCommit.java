@@ -3,6 +3,7 @@ package dev.holdfast.internal.offline.local;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.peer.StubSet;
 import dev.holdfast.internal.store.commit.ListEdits;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.Values;
@@ -85,22 +86,40 @@ record StoredCommit(LocalCommit rest, Map<Long, ObjectDelta> deltas) {
             deltas.values().stream().map(delta -> delta.from(before.apply(delta.id()))).toList()));
   }
 
-  /** Returns every id in this commit, but not the references of the objects it creates. */
-  IdSet mentioned() {
+  /**
+   * Returns every id in this commit, but not the references of the objects it creates. Its
+   * references into peers are added to {@code stubs}.
+   */
+  IdSet mentioned(StubSet stubs) {
     IdSet ids = rest.reliedOn();
     ids.addAll(rest.created());
     ids.addAll(rest.sets().mentioned());
-    Consumer<Value> targets = value -> Values.referencedIds(value).forEach(ids::add);
-    for (ObjectDelta delta : deltas.values()) {
-      ids.add(delta.id());
-      delta.fields().forEachValue(targets);
-    }
-    rest.observations().forEach(targets);
-    for (StructureEdit structureEdit : rest.structureEdits()) {
-      ids.add(structureEdit.owner());
-      structureEdit.intent().values().forEach(targets);
-    }
+    deltas.keySet().forEach(ids::add);
+    rest.structureEdits().forEach(structureEdit -> ids.add(structureEdit.owner()));
+    forEachValue(referencesInto(ids, stubs));
     return ids;
+  }
+
+  /** Returns a visitor that sorts the references in values into two sets. */
+  static Consumer<Value> referencesInto(IdSet ids, StubSet stubs) {
+    return value ->
+        Values.forEachReference(
+            value,
+            reference -> {
+              if (reference instanceof Value.Ref ref) {
+                ids.add(ref.id());
+              } else if (reference instanceof Value.PeerRef stub) {
+                stubs.add(stub);
+              }
+            });
+  }
+
+  /** Visits the values that the commit changes, before and after, and those that it relies on. */
+  private void forEachValue(Consumer<Value> visitor) {
+    deltas.values().forEach(delta -> delta.fields().forEachValue(visitor));
+    rest.observations().forEach(visitor);
+    rest.structureEdits()
+        .forEach(structureEdit -> structureEdit.intent().values().forEach(visitor));
   }
 
   /** Refuses a commit that is too large to store. */

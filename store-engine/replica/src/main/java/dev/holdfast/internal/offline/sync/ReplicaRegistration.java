@@ -1,6 +1,7 @@
 package dev.holdfast.internal.offline.sync;
 
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.peer.StubSet;
 import dev.holdfast.internal.offline.local.LocalCollector;
 import dev.holdfast.internal.offline.local.LocalStore;
 import dev.holdfast.internal.offline.local.SyncPosition;
@@ -11,9 +12,11 @@ import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
+import dev.holdfast.internal.store.registration.StubCounts;
 import dev.holdfast.store.SetAsideCommit;
 import java.util.Arrays;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Makes sure that the server knows this replica, and is still the service that the replica's ids
@@ -33,6 +36,9 @@ final class ReplicaRegistration {
   private final LocalCollector collector;
   private final Sync.Settings settings;
   private boolean confirmed;
+
+  /** The stubs in the last report, or null if it is not known what the server last heard. */
+  private @Nullable StubSet named;
 
   ReplicaRegistration(
       LocalStore store,
@@ -101,7 +107,10 @@ final class ReplicaRegistration {
   /** Reports and returns all ids that the replica needs, and marks collected objects as lost. */
   IdSet report() {
     IdSet known = collector.known();
-    IdSet gone = connection.hold(known);
+    StubSet stubs = collector.stubs();
+    named = null;
+    IdSet gone = connection.hold(known, stubs);
+    named = stubs;
     if (!gone.isEmpty()) {
       // These copies are outdated. Their versions would not show it if the server were put back.
       IdSet referrers = new IdSet();
@@ -118,6 +127,29 @@ final class ReplicaRegistration {
           });
     }
     return known;
+  }
+
+  /** Whether the server kept anything in peers for this replica at its last receipt. */
+  boolean holdsStubs() {
+    StubCounts counts = connection.stubCounts();
+    return counts != null && counts.held() > 0;
+  }
+
+  /** Whether a report may release a stub. Ask right after a receipt. */
+  boolean hasSurplusStubs() {
+    StubCounts counts = connection.stubCounts();
+    if (counts == null || counts.held() == 0) {
+      return false;
+    }
+    StubSet now = collector.stubs();
+    if (named == null || !named.minus(now).isEmpty()) {
+      return true;
+    }
+    // With no work of its own, the replica has each new stub from the server. If the server counts
+    // just as many, none of them came in an answer that was given up.
+    boolean hasOwnWork =
+        store.locked(() -> store.outbox().size() + store.setAsideCommits().size() > 0);
+    return counts.unnamed() != (hasOwnWork ? 0 : now.minus(named).size());
   }
 
   /**

@@ -3,6 +3,7 @@ package dev.holdfast.internal.offline.sync;
 import dev.holdfast.internal.engine.Pull;
 import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.peer.StubSet;
 import dev.holdfast.internal.engine.state.RuntimeEnvironment;
 import dev.holdfast.internal.offline.local.IdMap;
 import dev.holdfast.internal.offline.local.LocalStore;
@@ -26,6 +27,7 @@ import dev.holdfast.internal.store.query.QueryCheck;
 import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
+import dev.holdfast.internal.store.registration.StubCounts;
 import dev.holdfast.store.Value;
 import java.time.Duration;
 import java.util.Collection;
@@ -37,6 +39,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** Calls the server, translates ids, and tracks whether it answers. For one step at a time. */
 final class ServerConnection implements Pull.Source {
@@ -51,6 +54,9 @@ final class ServerConnection implements Pull.Source {
 
   /** Steps take turns, so every answer up to this stamp has been stored or given up. */
   private long stamp;
+
+  /** From the last receipt. Null if the server takes no list of stubs. */
+  private @Nullable StubCounts stubCounts;
 
   ServerConnection(
       ObjectService server, LocalStore store, RuntimeEnvironment environment, int model) {
@@ -91,11 +97,16 @@ final class ServerConnection implements Pull.Source {
 
   /** Renews the lease, and releases nothing. */
   void renew(List<String> acknowledged) {
-    report(0, List.of(), acknowledged);
+    report(0, List.of(), null, acknowledged);
   }
 
-  /** Holds only the given objects, and returns those of them that the server no longer has. */
-  IdSet hold(IdSet known) {
+  /** What the server kept in peers for this replica at its last receipt, if it can tell. */
+  @Nullable StubCounts stubCounts() {
+    return stubCounts;
+  }
+
+  /** Holds only these objects and stubs, and returns the objects that the server no longer has. */
+  IdSet hold(IdSet known, StubSet stubs) {
     IdSet held = new IdSet();
     known.forEach(
         id -> {
@@ -104,7 +115,9 @@ final class ServerConnection implements Pull.Source {
           }
         });
     IdSet gone = new IdSet();
-    report(stamp, held.boxed(), List.of()).gone().forEach(id -> gone.add(ids.toLocal(id)));
+    report(stamp, held.boxed(), stubCounts == null ? null : stubs.boxed(), List.of())
+        .gone()
+        .forEach(id -> gone.add(ids.toLocal(id)));
     return gone;
   }
 
@@ -249,7 +262,11 @@ final class ServerConnection implements Pull.Source {
     }
   }
 
-  private HoldingsReceipt report(long asOf, Collection<Long> held, List<String> acknowledged) {
+  private HoldingsReceipt report(
+      long asOf,
+      Collection<Long> held,
+      @Nullable Map<String, Collection<Long>> stubs,
+      List<String> acknowledged) {
     SyncPosition position = store.position();
     OptionalInt setAside = OptionalInt.of(store.locked(() -> store.setAsideCommits().size()));
     HoldingsReceipt receipt =
@@ -264,9 +281,11 @@ final class ServerConnection implements Pull.Source {
                         store.requestEpoch(),
                         false,
                         hasTerms() ? position.openings : List.of(),
-                        hasTerms() ? setAside : OptionalInt.empty())));
+                        hasTerms() ? setAside : OptionalInt.empty(),
+                        stubs)));
     // Do not keep the highest stamp: a server that was put back may give lower stamps.
     stamp = receipt.stamp();
+    stubCounts = receipt.stubs();
     return receipt;
   }
 

@@ -57,6 +57,9 @@ public final class Sync {
   private final int model;
   private final ReentrantLock stepLock = new ReentrantLock(true);
 
+  /** A report takes a scan of all copies, so syncs in the background space those for stubs. */
+  private volatile long releaseStubsAtMillis;
+
   // Guarded by stepLock.
   private long collectAtMillis;
   private long localSeqAtRelease = -1;
@@ -115,6 +118,13 @@ public final class Sync {
       store.checkUsable();
     }
     step(this::collectAndRenew);
+  }
+
+  /**
+   * Makes the next {@link #run} release the stubs that the replica is rid of, whatever it costs.
+   */
+  public void releaseStubsAtOnce() {
+    releaseStubsAtMillis = 0;
   }
 
   /** Pushes the commits made so far. */
@@ -209,6 +219,9 @@ public final class Sync {
                 store.setAsideCommits().require(number);
                 store.setAsideCommits().remove(number, batch);
               });
+          // The objects that the commit created are garbage now, and may refer into peers.
+          localSeqAtRelease = -1;
+          collectAtMillis = registration.holdsStubs() ? 0 : collectAtMillis;
           return true;
         });
   }
@@ -284,7 +297,18 @@ public final class Sync {
     }
     // Renew even with no key to acknowledge: a pull that fetches nothing does not renew.
     acknowledge();
+    releaseStubs();
     return true;
+  }
+
+  private void releaseStubs() {
+    long start = clock.millis();
+    if (start >= releaseStubsAtMillis) {
+      if (registration.hasSurplusStubs()) {
+        registration.report();
+      }
+      releaseStubsAtMillis = start + (clock.millis() - start) * TIME_SHARE;
+    }
   }
 
   private void acknowledge() {
