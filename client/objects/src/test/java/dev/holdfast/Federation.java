@@ -72,16 +72,18 @@ final class Federation implements AutoCloseable {
     }
 
     Holdfast connect(Options options, Service... peers) {
-      PeerAccess peerAccess =
-          new PeerAccess(
-              this::directory,
-              Stream.of(peers)
-                  .map(peer -> new PeerAccess.Address("there", peer.remote(), peer::directory))
-                  .toList());
       Session session =
-          new Session(remote(), options, options.lease(), IdNumbering.SAME, peerAccess);
+          new Session(remote(), options, options.lease(), IdNumbering.SAME, access(peers));
       stores.add(new WorkspaceStore(session, new Mapping(options), () -> 0));
       return stores.get(stores.size() - 1);
+    }
+
+    PeerAccess access(Service... peers) {
+      return new PeerAccess(
+          this::directory,
+          Stream.of(peers)
+              .map(peer -> new PeerAccess.Address("there", peer.remote(), peer::directory))
+              .toList());
     }
 
     Holdfast embed() {

@@ -4,16 +4,40 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.client.NetworkMeter;
 import dev.holdfast.internal.client.StoreOpener;
+import dev.holdfast.internal.client.cache.HeldReferences;
+import dev.holdfast.internal.client.cache.SharedCache;
+import dev.holdfast.internal.client.instances.ObjectState;
+import dev.holdfast.internal.client.mapping.Mapping;
+import dev.holdfast.internal.client.registration.ClientRegistration;
+import dev.holdfast.internal.client.session.IdNumbering;
+import dev.holdfast.internal.client.session.PeerAccess;
+import dev.holdfast.internal.client.session.Session;
+import dev.holdfast.internal.client.swap.SwapSpace;
+import dev.holdfast.internal.client.workspace.WorkspaceStore;
+import dev.holdfast.internal.engine.format.PackedObject;
+import dev.holdfast.internal.store.ForwardingService;
+import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.registration.HoldingsReceipt;
+import dev.holdfast.internal.store.registration.HoldingsReport;
 import dev.holdfast.internal.testing.SimulatedStorage;
 import dev.holdfast.store.Value;
 import java.lang.ref.Reference;
 import java.lang.ref.WeakReference;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A program keeps in peers what it can still reach, and nothing else. */
 class HeldStubsTest extends ShopAndStock {
@@ -106,6 +130,110 @@ class HeldStubsTest extends ShopAndStock {
       replica.sync();
 
       assertThat(held(shop)).isEmpty();
+      Reference.reachabilityFence(lobby);
+    }
+  }
+
+  @Test
+  void aListKeepsAnObjectOfAPeerThatItHasNotHandedOutYet() {
+    shop.set("crate", "things", new Value.Array(List.of(byAlias)));
+    Holdfast store = shop.connect();
+    Crate crate = store.read(ws -> crate(ws));
+    store.write(
+        ws ->
+            crate.label =
+                "has "
+                    + crate.things.size()
+                    + crate.rooms.length
+                    + crate.numbers[0]
+                    + crate.anything);
+    shop.set("crate", "things", Value.NULL);
+
+    assertThat(heldAfterReport(store, shop)).containsExactly(byAlias);
+    Reference.reachabilityFence(crate);
+  }
+
+  @Test
+  void aPeerKeepsTheReferenceThatLedOnwardFromIt() {
+    Federation.Service yard = federation.add();
+    yard.write(ws -> ws.setRoot("lobby", new Site("Yard")));
+    stock.name("yard", yard);
+    Value onward = new Value.PeerRef("yard", yard.rootId("lobby"));
+    stock.set("lobby", "next", onward);
+    PeerAccess access = shop.access(stock);
+    try (Session session =
+        new Session(
+            shop.remote(), Federation.OPTIONS, Duration.ofHours(1), IdNumbering.SAME, access)) {
+      Holdfast store = new WorkspaceStore(session, new Mapping(Federation.OPTIONS), () -> 0);
+      Site depot = store.read(ws -> lobby(ws).next);
+      List<Site> beyond = new ArrayList<>(List.of(store.<Site>read(ws -> depot.next)));
+      ClientRegistration atStock =
+          session.peers().enter(ObjectState.require(depot).id()).registration();
+      stock.set("lobby", "next", Value.NULL);
+      store.read(ws -> depot.name);
+      atStock.releaseNow();
+      assertThat(held(stock)).containsExactly(onward);
+
+      dropAll(beyond);
+      atStock.releaseNow();
+
+      assertThat(held(stock)).isEmpty();
+      Reference.reachabilityFence(depot);
+    }
+  }
+
+  @Test
+  void theCacheHoldsTheReferencesOfItsRecordsWhetherOrNotTheyAreSwappedOut(
+      @TempDir Path directory) {
+    try (SwapSpace space = new SwapSpace(SwapStore.directory(directory), event -> {})) {
+      SharedCache cache = new SharedCache(1 << 20, 1, space);
+      cache.offer(
+          List.of(PackedObject.of(new StoredObject(1, "Site", 1, Map.of("next", byName)))), 1);
+      cache.swapOut(100);
+      assertThat(cache.get(1, 1)).isNull();
+      cache.offer(
+          List.of(PackedObject.of(new StoredObject(2, "Site", 1, Map.of("next", byAlias)))), 1);
+      HeldReferences held = new HeldReferences();
+
+      cache.addHeldTo(held);
+
+      assertThat(held.stubs().peers()).containsExactly("alias", "stock");
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aServerOfTheFirstReleaseIsToldNoStubs(boolean wasNewerAtFirst) {
+    AtomicBoolean isOld = new AtomicBoolean(!wasNewerAtFirst);
+    ObjectService server =
+        new ForwardingService(shop.remote()) {
+          @Override
+          protected <T> T forward(String transaction, String replica, Supplier<T> call) {
+            return call.get();
+          }
+
+          @Override
+          public void close() {}
+
+          @Override
+          public HoldingsReceipt report(String replica, HoldingsReport report) {
+            if (isOld.get() && report.stubs() != null) {
+              throw StoreException.invalid("unknown member \"stubs\"");
+            }
+            HoldingsReceipt receipt = super.report(replica, report);
+            return isOld.get()
+                ? new HoldingsReceipt(receipt.stamp(), receipt.gone(), false)
+                : receipt;
+          }
+        };
+    try (Holdfast store =
+        StoreOpener.over(server, Federation.OPTIONS, Duration.ofHours(1), () -> 0)) {
+      Site lobby = store.read(ws -> lobby(ws));
+      shop.set("lobby", "next", Value.NULL);
+      store.read(ws -> lobby.name);
+      isOld.set(true);
+
+      assertThat(heldAfterReport(store, shop)).containsExactly(byName);
       Reference.reachabilityFence(lobby);
     }
   }

@@ -15,7 +15,6 @@ import dev.holdfast.internal.store.registration.HoldingsReport;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.function.BiConsumer;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -54,13 +53,15 @@ final class StubReport implements AutoCloseable {
    * Reads the objects that the report needs, which are usually none. Call it outside the writer.
    */
   void prepare(IdSet ids, Holdings holdings) {
-    Supplier<IdSet> newlyHeld =
-        () -> store.locked(() -> ids.minus(holdings.heldAmong(client.id(), ids)));
     if (named != null) {
       namesUnsent =
           !named.isEmpty() && !named.areAllIn(store.locked(() -> sent.heldBy(client.id())));
       if (namesUnsent) {
-        read(newlyHeld.get(), (id, object) -> find(id, object.stubs().filter(named::contains)));
+        // A relay may have added objects for this very report, without sending them.
+        IdSet fresh = newlyHeld(ids, holdings);
+        fresh.addAll(
+            store.locked(() -> holdings.unionUpTo(client.id(), Long.MAX_VALUE)).intersection(ids));
+        read(fresh, (id, object) -> find(id, object.stubs().filter(named::contains)));
       }
     } else if (report.current()) {
       // A relay fetches every change, so only what it was sent lately can be in doubt.
@@ -71,7 +72,7 @@ final class StubReport implements AutoCloseable {
                       client.id(), client.settings().isRelay() ? client.reportedStamp() : 0));
       read(doubtful.intersection(ids), latest::put);
       if (client.isDurable()) {
-        read(newlyHeld.get(), (id, object) -> find(id, object.stubs()));
+        read(newlyHeld(ids, holdings), (id, object) -> find(id, object.stubs()));
       }
     }
   }
@@ -109,6 +110,10 @@ final class StubReport implements AutoCloseable {
     if (view != null) {
       view.close();
     }
+  }
+
+  private IdSet newlyHeld(IdSet ids, Holdings holdings) {
+    return ids.minus(store.locked(() -> holdings.heldAmong(client.id(), ids)));
   }
 
   private void find(long id, StubSet some) {

@@ -8,6 +8,7 @@ import dev.holdfast.internal.simulator.SituationCounts;
 import dev.holdfast.internal.simulator.TracePage;
 import dev.holdfast.internal.simulator.engine.EngineSimulation;
 import dev.holdfast.internal.simulator.federation.FederationSimulation;
+import dev.holdfast.internal.simulator.federation.StubSimulation;
 import dev.holdfast.internal.simulator.offline.OfflineSimulation;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -37,6 +38,7 @@ public final class SimulateCommand implements Callable<Integer> {
   enum Kind {
     ENGINE,
     OFFLINE,
+    STUBS,
     CUTS,
     ALGEBRA,
     BACKTRACE,
@@ -47,6 +49,7 @@ public final class SimulateCommand implements Callable<Integer> {
         case ENGINE -> new EngineSimulation(seed);
         case OFFLINE -> new OfflineSimulation(seed);
         case FEDERATION -> new FederationSimulation(seed);
+        case STUBS -> new StubSimulation(seed);
         default -> new FederationSimulation(seed, CycleSearchResult.Method.valueOf(name()));
       };
     }
@@ -56,7 +59,7 @@ public final class SimulateCommand implements Callable<Integer> {
       names = "--world",
       paramLabel = "NAME",
       description =
-          "engine, the default; offline; several services with the detector cuts, algebra or backtrace; or federation, where one call collects them all.")
+          "engine, the default; offline; stubs; several services with the detector cuts, algebra or backtrace; or federation, where one call collects them all.")
   Kind world = Kind.ENGINE;
 
   @Option(names = "--seeds", paramLabel = "COUNT", description = "Stop after this many seeds.")

@@ -14,6 +14,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.junit.jupiter.api.Test;
@@ -203,6 +204,51 @@ class ReplicaStubsTest extends TwoServices {
     laptop.replica().sync();
 
     assertThat(reports).isNotEmpty().allMatch(report -> report.ids().isEmpty());
+  }
+
+  @Test
+  void aServerOfTheFirstReleaseIsToldNoStubsAndKeepsThemAll() {
+    ObjectService old =
+        watched(
+            report -> assertThat(report.stubs()).isNull(),
+            receipt -> new HoldingsReceipt(receipt.stamp(), receipt.gone(), receipt.reportAgain()));
+    Laptop laptop = new Laptop(network, old, shelf);
+    set(shelf, "a", Value.NULL);
+
+    laptop.replica().collect();
+    laptop.replica().sync();
+
+    assertThat(parts()).containsExactly(bolt);
+  }
+
+  @Test
+  void aWaitingCommitKeepsAReferenceThatALaterOneTookOutOfTheCopy() {
+    AtomicReference<Runnable> duringReport = new AtomicReference<>(() -> {});
+    ObjectService server =
+        watched(report -> duringReport.getAndSet(() -> {}).run(), Function.identity());
+    Laptop laptop = new Laptop(network, server, shelf);
+    String transaction = laptop.service().begin(Duration.ofHours(1)).id();
+    set(shelf, "a", Value.NULL);
+    laptop.replica().sync();
+    Value.PeerRef nut = newPart();
+    set(shelf, "c", nut);
+    laptop.replica().sync();
+    set(shelf, "c", Value.NULL);
+    // These commits come too late for this sync's push, and in time for its list of stubs.
+    duringReport.set(
+        () -> {
+          laptop.service().rollback(transaction);
+          laptop.set(shelf, "b", bolt);
+          laptop.set(shelf, "b", Value.NULL);
+        });
+
+    laptop.replica().sync();
+
+    assertThat(laptop.replica().status().waiting()).isEqualTo(2);
+    assertThat(parts()).containsExactly(bolt);
+    laptop.replica().sync();
+    assertThat(laptop.replica().setAside()).isEmpty();
+    assertThat(parts()).isEmpty();
   }
 
   /** Returns the shop's service, with hooks around each report. */

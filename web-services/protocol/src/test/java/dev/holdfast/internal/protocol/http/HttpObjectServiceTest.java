@@ -34,6 +34,7 @@ import dev.holdfast.internal.store.object.ObjectVersion;
 import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
+import dev.holdfast.internal.store.registration.StubCounts;
 import dev.holdfast.store.Value;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -135,8 +136,15 @@ class HttpObjectServiceTest {
     assertThat(lastBody(Messages.REPLICA_REQUEST).settings()).isEqualTo(settings);
     HoldingsReport report =
         new HoldingsReport(
-            3, List.of(1L, 2L), List.of("key"), "e", false, List.of(), OptionalInt.of(2));
-    HoldingsReceipt receipt = new HoldingsReceipt(4, List.of(2L), true);
+            3,
+            List.of(1L, 2L),
+            List.of("key"),
+            "e",
+            false,
+            List.of(),
+            OptionalInt.of(2),
+            Map.of("stock", List.of(7L), "$odd", List.of()));
+    HoldingsReceipt receipt = new HoldingsReceipt(4, List.of(2L), true, new StubCounts(3, 1));
     server.answer(Messages.RECEIPT, receipt);
     assertThat(service.report("r", report)).isEqualTo(receipt);
     assertThat(lastBody(Messages.REPORT)).isEqualTo(report);

@@ -29,10 +29,12 @@ import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.object.ObjectVersion;
 import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
+import dev.holdfast.internal.store.registration.StubCounts;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -101,11 +103,18 @@ class RoundTripTest {
           new Case<>(
               "holdings",
               Messages.REPORT,
-              s -> new HoldingsReport(s.id(), s.list(s::id), s.list(s::text), s.maybe(s::text))),
+              s ->
+                  new HoldingsReport(s.id(), s.list(s::id), s.list(s::text), s.maybe(s::text))
+                      .withStubs(s.maybe(() -> Map.of(s.text(), s.list(s::id))))),
           new Case<>(
               "receipt",
               Messages.RECEIPT,
-              s -> new HoldingsReceipt(s.id(), s.list(s::id), s.id() % 2 == 0)),
+              s ->
+                  new HoldingsReceipt(
+                      s.id(),
+                      s.list(s::id),
+                      s.id() % 2 == 0,
+                      s.maybe(() -> new StubCounts(s.id(), s.id())))),
           new Case<>("changes", Messages.CHANGES, s -> new Changes(s.id(), s.list(s::id))),
           new Case<>("report", Messages.COLLECTION_REPORT, Samples::report),
           new Case<>(
