@@ -15,7 +15,6 @@ import dev.holdfast.internal.client.session.Session;
 import dev.holdfast.internal.client.swap.SwapSpace;
 import dev.holdfast.internal.client.workspace.WorkspaceStore;
 import dev.holdfast.internal.engine.format.PackedObject;
-import dev.holdfast.internal.store.ForwardingService;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.error.StoreException;
@@ -27,13 +26,14 @@ import dev.holdfast.internal.testing.SimulatedStorage;
 import dev.holdfast.store.Value;
 import java.lang.ref.Reference;
 import java.lang.ref.WeakReference;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Proxy;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -135,22 +135,19 @@ class HeldStubsTest extends ShopAndStock {
   }
 
   @Test
-  void aListKeepsAnObjectOfAPeerThatItHasNotHandedOutYet() {
-    shop.set("crate", "things", new Value.Array(List.of(byAlias)));
+  void aPersistentMapKeepsAnObjectOfAPeerThatItHasNotHandedOutYet() {
+    try (Holdfast author = shop.connect(stock)) {
+      author.write(
+          ws ->
+              ws.setRoot(
+                  "map", new PersistentMap<>(Map.of("far", lobby(ws).next, "near", "text"))));
+    }
     Holdfast store = shop.connect();
-    Crate crate = store.read(ws -> crate(ws));
-    store.write(
-        ws ->
-            crate.label =
-                "has "
-                    + crate.things.size()
-                    + crate.rooms.length
-                    + crate.numbers[0]
-                    + crate.anything);
-    shop.set("crate", "things", Value.NULL);
+    Map<String, Object> map = store.read(ws -> map(ws));
+    store.write(ws -> map.put("near", "other text"));
 
-    assertThat(heldAfterReport(store, shop)).containsExactly(byAlias);
-    Reference.reachabilityFence(crate);
+    assertThat(heldAfterReport(store, shop)).containsExactly(byName);
+    Reference.reachabilityFence(map);
   }
 
   @Test
@@ -205,27 +202,23 @@ class HeldStubsTest extends ShopAndStock {
   @ValueSource(booleans = {false, true})
   void aServerOfTheFirstReleaseIsToldNoStubs(boolean wasNewerAtFirst) {
     AtomicBoolean isOld = new AtomicBoolean(!wasNewerAtFirst);
-    ObjectService server =
-        new ForwardingService(shop.remote()) {
-          @Override
-          protected <T> T forward(String transaction, String replica, Supplier<T> call) {
-            return call.get();
+    ObjectService real = shop.remote();
+    InvocationHandler calls =
+        (proxy, method, arguments) -> {
+          if (!isOld.get() || !method.getName().equals("report")) {
+            return Proxy.getInvocationHandler(real).invoke(real, method, arguments);
           }
-
-          @Override
-          public void close() {}
-
-          @Override
-          public HoldingsReceipt report(String replica, HoldingsReport report) {
-            if (isOld.get() && report.stubs() != null) {
-              throw StoreException.invalid("unknown member \"stubs\"");
-            }
-            HoldingsReceipt receipt = super.report(replica, report);
-            return isOld.get()
-                ? new HoldingsReceipt(receipt.stamp(), receipt.gone(), false)
-                : receipt;
+          HoldingsReport report = (HoldingsReport) arguments[1];
+          if (report.stubs() != null) {
+            throw StoreException.invalid("unknown member \"stubs\"");
           }
+          HoldingsReceipt receipt = real.report((String) arguments[0], report);
+          return new HoldingsReceipt(receipt.stamp(), receipt.gone(), receipt.reportAgain());
         };
+    ObjectService server =
+        (ObjectService)
+            Proxy.newProxyInstance(
+                getClass().getClassLoader(), new Class<?>[] {ObjectService.class}, calls);
     try (Holdfast store =
         StoreOpener.over(server, Federation.OPTIONS, Duration.ofHours(1), () -> 0)) {
       Site lobby = store.read(ws -> lobby(ws));

@@ -106,6 +106,18 @@ class ReplicasIT extends RestTest {
   }
 
   @Test
+  void takesAListOfStubsAndHoldsNoneThatTheServiceLacks() {
+    String stamp = report("{'stamp': 0, 'ids': []}").text("/stamp");
+    report("{'stamp': %s, 'ids': ['1'], 'stubs': {'stock': ['7']}}", stamp)
+        .expect("/stubs", "{'held': 0, 'unnamed': 0}");
+    report("{'stamp': %s, 'ids': [], 'stubs': ['7']}", stamp)
+        .expectProblem(400, "invalid", "stubs");
+    report("{'stamp': %s, 'ids': [], 'stubs': {'stock': [7]}}", stamp)
+        .expectProblem(400, "invalid", "stock[0]");
+    service.get("/replicas").expect("/replicas/0/holdings", "1");
+  }
+
+  @Test
   void badReportReleasesNothing() {
     String stamp =
         service.post("/fetch", "{'ids': ['3'], 'replica': '%s'}", replica).text("/stamp");
