@@ -93,7 +93,7 @@ public final class Engine implements ObjectStore, NameOwner {
     this.registry =
         new ClientRegistry(
             store, writer, tables.holdings(), tables.peerReferences().stubs().sent());
-    this.holdingsRecorder = new HoldingsRecorder(store, writer, registry, tables.holdings());
+    this.holdingsRecorder = new HoldingsRecorder(store, writer, registry, tables);
     this.window = new Window(store, writer, tables.past());
     this.collector =
         new GarbageCollector(
@@ -369,8 +369,7 @@ public final class Engine implements ObjectStore, NameOwner {
   public HoldingsReceipt report(String replica, HoldingsReport report) {
     checkOpen();
     store.checkGuard(report.epoch());
-    HoldingsReceipt receipt =
-        store.afterThaw(() -> store.await(holdingsRecorder.report(replica, report)));
+    HoldingsReceipt receipt = store.afterThaw(() -> holdingsRecorder.report(replica, report));
     if (!report.acknowledged().isEmpty()) {
       store.await(transactions.acknowledge(replica, report.acknowledged()));
     }
