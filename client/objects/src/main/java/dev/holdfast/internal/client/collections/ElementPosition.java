@@ -1,8 +1,10 @@
 package dev.holdfast.internal.client.collections;
 
+import dev.holdfast.MappingException;
 import dev.holdfast.internal.client.instances.ObjectState;
 import dev.holdfast.internal.client.mapping.codec.OptionalCodec;
 import dev.holdfast.internal.client.mapping.codec.UnknownElement;
+import dev.holdfast.internal.engine.tree.ElementHash;
 import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.runtime.Enhanced;
 import java.math.BigDecimal;
@@ -31,9 +33,6 @@ import org.jspecify.annotations.Nullable;
  * of numbers, and components that are null, zero or empty.
  */
 final class ElementPosition {
-  private static final long FNV_BASIS = 0xCBF2_9CE4_8422_2325L;
-  private static final long FNV_PRIME = 0x100_0000_01B3L;
-  private static final int LONG_DIGITS = 19;
 
   private final List<Enhanced> objects = new ArrayList<>(1);
   private final List<Record> records = new ArrayList<>(0);
@@ -91,12 +90,12 @@ final class ElementPosition {
       objects.add(object);
       return 0;
     } else if (value instanceof Boolean truth) {
-      return mix(truth ? 1 : 0);
+      return ElementHash.mix(truth ? 1 : 0);
     } else if (value instanceof Number number) {
       return ofNumber(number);
     }
     String text = textOf(value);
-    return text != null ? ofText(text) : ofParts(value, depth + 1);
+    return text != null ? ElementHash.ofText(text) : ofParts(value, depth + 1);
   }
 
   private long ofParts(Object value, int depth) {
@@ -106,12 +105,12 @@ final class ElementPosition {
     if (value instanceof Record record) {
       records.add(record);
     }
-    long factor = value instanceof List<?> ? FNV_PRIME : 1;
+    long factor = value instanceof List<?> ? ElementHash.FNV_PRIME : 1;
     long sum = 0;
     for (Object part : partsOf(value)) {
       sum = sum * factor + hash(part, depth);
     }
-    return mix(sum);
+    return ElementHash.mix(sum);
   }
 
   private static Collection<?> partsOf(Object value) {
@@ -150,39 +149,14 @@ final class ElementPosition {
         || number instanceof Long
         || number instanceof Short
         || number instanceof Byte) {
-      return mix(number.longValue());
+      return ElementHash.mix(number.longValue());
     } else if (number instanceof Double || number instanceof Float) {
-      double real = number.doubleValue();
-      return mix(real == (double) (long) real ? (long) real : Double.doubleToLongBits(real));
+      return ElementHash.ofReal(number.doubleValue());
     } else if (number instanceof BigInteger whole) {
-      return ofDecimal(new BigDecimal(whole));
+      return ElementHash.ofDecimal(new BigDecimal(whole));
     } else if (number instanceof BigDecimal decimal) {
-      return ofDecimal(decimal);
+      return ElementHash.ofDecimal(decimal);
     }
     throw ElementClasses.unknown(number.getClass());
-  }
-
-  private static long ofDecimal(BigDecimal decimal) {
-    BigDecimal plain = decimal.stripTrailingZeros();
-    boolean fitsLong =
-        plain.scale() <= 0
-            && (long) plain.precision() - plain.scale() <= LONG_DIGITS
-            && plain.toBigInteger().bitLength() < Long.SIZE;
-    return fitsLong ? mix(plain.longValue()) : ofText(plain.toString());
-  }
-
-  private static long ofText(String text) {
-    long hash = FNV_BASIS;
-    for (int i = 0; i < text.length(); i++) {
-      hash = (hash ^ text.charAt(i)) * FNV_PRIME;
-    }
-    return mix(hash);
-  }
-
-  /** The last step of SplitMix64. It leaves 0 as it is. */
-  private static long mix(long bits) {
-    long mixed = (bits ^ (bits >>> 30)) * 0xBF58_476D_1CE4_E5B9L;
-    mixed = (mixed ^ (mixed >>> 27)) * 0x94D0_49BB_1331_11EBL;
-    return mixed ^ (mixed >>> 31);
   }
 }

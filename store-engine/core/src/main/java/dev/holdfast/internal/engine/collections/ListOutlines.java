@@ -7,9 +7,7 @@ import dev.holdfast.internal.engine.tree.RecordNode;
 import dev.holdfast.internal.engine.tree.RecordTree;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
-import java.util.ArrayDeque;
 import java.util.Arrays;
-import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -112,13 +110,13 @@ record ListOutlines(CollectionIntent intent, Outline theirs) {
     /** Whether a node and all nodes below it are known to be unchanged. */
     boolean isIntact(long id) {
       IdSet seen = new IdSet();
-      Deque<RecordNode> open = new ArrayDeque<>(List.of(baseNodes.node(id)));
-      while (!open.isEmpty()) {
-        RecordNode node = open.remove();
-        if (!isKnown(node.id()) || hasChanged(node.id()) || !seen.add(node.id())) {
+      for (IdSet open = IdSet.of(id); !open.isEmpty(); ) {
+        long next = open.take(1)[0];
+        StoredObject node = base.peek(next);
+        if (node == null || hasChanged(next) || !seen.add(next)) {
           return false;
         }
-        open.addAll(node.childList());
+        RecordNode.childrenIn(node.fields()).forEach(open::add);
       }
       return true;
     }

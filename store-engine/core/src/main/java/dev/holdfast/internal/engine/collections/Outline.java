@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Outline {
   private static final String TOKEN = "subtree";
-  private static final int TALLEST = 64;
+  static final int TALLEST = 64;
 
   /** How one node appears in the outline. */
   enum Treatment {

@@ -33,6 +33,7 @@ final class ListMerge {
   private final ListReading theirs;
   private final Predicate<Value> hasIdentity;
   private final boolean trustsEqualChanges;
+  private final boolean agrees;
   private final Map<Value, List<Integer>> myPlacements;
   private final Map<Value, List<Integer>> theirPlacements;
   private final List<ListReading.Span> clashes = new ArrayList<>();
@@ -48,16 +49,19 @@ final class ListMerge {
   /**
    * @param origins the record of my edits, or null if there is none
    * @param addsOnce whether equal changes of both sides are one change that was made again
+   * @param agrees as {@code addsOnce}, but only for changes in the same place
    */
   ListMerge(
       List<Value> base,
       List<Value> mine,
       int @Nullable [] origins,
       List<Value> theirs,
-      boolean addsOnce) {
+      boolean addsOnce,
+      boolean agrees) {
     this.base = base;
     this.hasIdentity = value -> addsOnce || value instanceof Value.Reference;
-    this.trustsEqualChanges = addsOnce;
+    this.trustsEqualChanges = addsOnce || agrees;
+    this.agrees = agrees;
     this.mine =
         origins != null
             ? ListReading.recorded(base, mine, origins)
@@ -88,6 +92,9 @@ final class ListMerge {
                                     || !mine.isNewAt(spot, value)
                                     || surplus.merge(value, -1, Integer::sum) < 0)
                         .toList();
+                if (agrees && content.equals(theirs.spots().get(spot))) {
+                  return;
+                }
                 // In a gap, their additions come first.
                 int end = theirs.indexOf(spot + 1);
                 boolean replaces =

@@ -42,6 +42,7 @@ public final class ValueMerge {
   private final List<MergeConflict> open;
   private final Map<List<String>, List<ListEdits.Step>> records = new LinkedHashMap<>();
   private boolean addsOnce;
+  private boolean agrees;
 
   /** The merge adds to {@code open} the conflicts that the resolver does not decide. */
   public ValueMerge(
@@ -56,6 +57,14 @@ public final class ValueMerge {
   /** Counts equal values that both sides added to a list as one addition, as for objects. */
   public ValueMerge addingOnce() {
     addsOnce = true;
+    return this;
+  }
+
+  /**
+   * Takes a change that both sides have made in the same place as one, so a repeat does nothing.
+   */
+  public ValueMerge agreeing() {
+    agrees = true;
     return this;
   }
 
@@ -121,7 +130,7 @@ public final class ValueMerge {
       List<Value> theirs,
       IntUnaryOperator positions,
       Consumer<Value> requireEntry) {
-    return new ListMerge(base, mine, origins, theirs, addsOnce)
+    return new ListMerge(base, mine, origins, theirs, addsOnce, agrees)
         .run(
             dispute -> {
               List.of(dispute.base(), dispute.mine(), dispute.theirs())
@@ -136,7 +145,7 @@ public final class ValueMerge {
     if (FieldDeltas.isSame(base, theirs)) {
       return mine;
     }
-    if (FieldDeltas.isSame(base, mine)) {
+    if (FieldDeltas.isSame(base, mine) || (agrees && FieldDeltas.isSame(mine, theirs))) {
       return theirs;
     }
     Value merged =
@@ -210,7 +219,7 @@ public final class ValueMerge {
       return byIndex(place, base, mine, theirs);
     }
     List<Splice> splices =
-        new ListMerge(base, mine, origins, theirs, addsOnce)
+        new ListMerge(base, mine, origins, theirs, addsOnce, agrees)
             .run(dispute -> decide(place, dispute.baseIndex(), dispute));
     if (path != null && origins != null) {
       records.put(path, Splice.stepsOf(splices));

@@ -32,6 +32,7 @@ public final class Past {
   private final NavigableMap<Long, Integer> open = new ConcurrentSkipListMap<>();
 
   private final AtomicInteger holds = new AtomicInteger();
+  private final AtomicInteger erasures = new AtomicInteger();
 
   /** Whether a scan may find entries to delete, or other holders for them. */
   private final AtomicBoolean untidy = new AtomicBoolean();
@@ -165,8 +166,14 @@ public final class Past {
 
   /** Has the next full collection come soon, and give the space of erased values back. */
   public void noteErased() {
+    erasures.incrementAndGet();
     noteDeleted();
     wantsPass.set(true);
+  }
+
+  /** The number of erasures since the store was opened. */
+  public int erasures() {
+    return erasures.get();
   }
 
   void noteDeleted() {

@@ -10,6 +10,7 @@ import dev.holdfast.internal.engine.past.Past;
 import dev.holdfast.internal.engine.registration.ChangeFeed;
 import dev.holdfast.internal.engine.registration.ClientRegistry;
 import dev.holdfast.internal.engine.registration.HoldingsRecorder;
+import dev.holdfast.internal.engine.sets.MemberDelta;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
@@ -21,6 +22,7 @@ import dev.holdfast.internal.store.commit.MemberChange;
 import dev.holdfast.internal.store.commit.Provenance;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.MissingObjectException;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.query.QueryCheck;
 import java.util.ArrayList;
@@ -175,6 +177,7 @@ record Commit(
     StagedSets staged = staging.sets();
     List<MemberChange> members = last.changes().members();
     if (members.isEmpty()
+        && last.plannedMembers().isEmpty()
         && !staged.hasMembers()
         && last.newSets().isEmpty()
         && staged.created().isEmpty()
@@ -194,7 +197,9 @@ record Commit(
             created,
             lastStagedAt.isPresent()
                 ? staged.deltas()
-                : MemberLog.deltasOf(members, label -> idOf(label, firstId)),
+                : members.isEmpty()
+                    ? last.plannedMembers()
+                    : MemberLog.deltasOf(members, label -> idOf(label, firstId)),
             rewrites.records(seq),
             isUnstored.or(staging.ids()::contains),
             id -> isUnstored.test(id) ? recordOf(id, firstId, seq, resolver) : null,
@@ -236,7 +241,18 @@ record Commit(
     if (store.hasFrozen()) {
       store.checkNotFrozen(IdSet.of(named));
     }
+    last.plannedMembers().forEach(this::checkExistence);
     staging.entry().checkIntact();
+  }
+
+  private void checkExistence(long set, MemberDelta delta) {
+    IdSet named = delta.added().copy();
+    named.add(set);
+    long missing = named.minus(engine.store().readableAmong(named)).next(0);
+    if (missing >= 0) {
+      throw new MissingObjectException(missing);
+    }
+    engine.store().checkNotFrozen(named);
   }
 
   private long idOf(String label, long firstId) {

@@ -12,6 +12,7 @@ import dev.holdfast.internal.engine.format.NumberedObjects;
 import dev.holdfast.internal.engine.format.ValueWriter;
 import dev.holdfast.internal.engine.peer.StubSet;
 import dev.holdfast.internal.engine.peer.Stubs;
+import dev.holdfast.internal.engine.sets.MemberDelta;
 import dev.holdfast.internal.engine.sets.SetIndexes;
 import dev.holdfast.internal.engine.state.RequestChecks;
 import dev.holdfast.internal.store.commit.ChangeSet;
@@ -69,6 +70,7 @@ final class PreparedChanges {
       new ValueWriter(updateValues, NameDictionary.none(), this::idOf);
   private final Map<Long, StubSet> stubs = new HashMap<>();
   private Stubs.@Nullable Pin pin;
+  private Map<Long, MemberDelta> plannedMembers = Map.of();
 
   /** The object that is being checked: its id, or {@code ~position} if it is new. */
   private long current;
@@ -148,6 +150,15 @@ final class PreparedChanges {
   /** The positions of the new objects that are indexed sets. */
   IdSet newSets() {
     return newSets;
+  }
+
+  /** Takes memberships as sets of ids, for a change set that has none of its own. */
+  void planMembers(Map<Long, MemberDelta> bySet) {
+    plannedMembers = bySet;
+  }
+
+  Map<Long, MemberDelta> plannedMembers() {
+    return plannedMembers;
   }
 
   List<Mention> mentions() {

@@ -68,11 +68,8 @@ public final class Transactions {
   private final Commit.Parts commitParts;
   private final Stubs stubs;
   private final Runnable afterEnd;
-  private final RecoveredCommitResults recoveredResults;
+  private final CommitRequests requests;
   private final StagedHeap stagedHeap = new StagedHeap(Runtime.getRuntime().maxMemory() / 4);
-
-  /** The empty staging of every commit that has no transaction. */
-  private final Staging nothingStaged;
 
   // Guarded by this.
   private final Map<String, OpenTransaction> open = new LinkedHashMap<>();
@@ -98,28 +95,34 @@ public final class Transactions {
     this.afterEnd = afterEnd;
     this.demand = new ModelDemand(store, writer);
     this.commitParts = new Commit.Parts(store, holdingsRecorder, demand, feed, tables.past());
-    this.recoveredResults = new RecoveredCommitResults(store);
-    this.nothingStaged = new Staging(store, writer, 0);
+    this.requests = new CommitRequests(commitParts, writer, stubs);
   }
 
   public ModelDemand demand() {
     return demand;
   }
 
+  /** Starts a commit whose changes the engine works out. {@code request} says what was asked. */
+  public PlannedCommit planned(String request, @Nullable String key) {
+    return new PlannedCommit(
+        commitParts, writer, requests, requests.keyOf(key, request, ChangeSet.EMPTY));
+  }
+
   public CompletableFuture<CommitResult> commit(ChangeSet changes, @Nullable String key) {
-    Commit commit = unstagedCommit(changes, key);
-    return withScions(commit.last(), () -> writer.submit(commit));
+    Commit commit = requests.unstagedCommit(changes, key);
+    return requests.withScions(commit.last(), () -> writer.submit(commit));
   }
 
   /** Adds a commit that refers into no peer to the batch of another job. */
   public CommitResult addTo(Batch batch, ChangeSet changes) {
-    return unstagedCommit(changes, null).addTo(batch);
+    return requests.unstagedCommit(changes, null).addTo(batch);
   }
 
   /** Applies a series in as few batches as it can, and waits for them. */
   public List<CommitResult> commitAll(List<KeyedCommit> commits) {
     CommitSeries series = new CommitSeries(commits);
-    SeriesJob job = new SeriesJob(series, next -> unstagedCommit(next.changes(), next.key()));
+    SeriesJob job =
+        new SeriesJob(series, next -> requests.unstagedCommit(next.changes(), next.key()));
     return series.apply(() -> store.afterThaw(() -> advance(series, job)));
   }
 
@@ -130,13 +133,6 @@ public final class Transactions {
       series.noteApplied(result, IdempotencyKey.hasMetCondition(next, store.entries()::find));
     }
     return true;
-  }
-
-  private Commit unstagedCommit(ChangeSet changes, @Nullable String key) {
-    PreparedChanges prepared = prepare(changes);
-    nothingStaged.checkLabels(prepared);
-    CommitKey remembered = keyOf(key, "", changes);
-    return new Commit(commitParts, prepared, nothingStaged, OptionalLong.empty(), remembered);
   }
 
   /** Notes that a durable client will not repeat the commits with these idempotency keys. */
@@ -235,7 +231,7 @@ public final class Transactions {
   public Map<String, Long> stage(String id, ChangeSet changes) {
     store.checkGuard(changes.epoch());
     demand.check(changes.modelToCheck());
-    PreparedChanges prepared = prepare(changes);
+    PreparedChanges prepared = requests.prepare(changes);
     if (changes.replica() != null) {
       holdingsRecorder.registry().check(changes.replica());
     }
@@ -280,9 +276,9 @@ public final class Transactions {
   /** Blocks while objects that refer forward are stored, but not for the commit itself. */
   public CompletableFuture<CommitResult> commit(
       String id, ChangeSet changes, @Nullable String keyText) {
-    PreparedChanges last = prepare(changes);
-    CommitKey key = keyOf(keyText, id, changes);
-    return withScions(last, () -> commit(id, last, key));
+    PreparedChanges last = requests.prepare(changes);
+    CommitKey key = requests.keyOf(keyText, id, changes);
+    return requests.withScions(last, () -> commit(id, last, key));
   }
 
   private CompletableFuture<CommitResult> commit(
@@ -359,39 +355,6 @@ public final class Transactions {
       throw over(id);
     }
     return transaction;
-  }
-
-  private @Nullable CommitKey keyOf(@Nullable String text, String transaction, ChangeSet changes) {
-    if (text == null) {
-      return null;
-    }
-    RequestChecks.name("idempotency key", text);
-    return store.settings().keyLifetime().isZero()
-        ? recoveredResults.key(text)
-        : new IdempotencyKey(
-            text,
-            ChangeSetDigest.of(transaction, changes),
-            changes.uncutSince().orElse(IdempotencyKey.ANY_CUT));
-  }
-
-  private CompletableFuture<CommitResult> withScions(
-      PreparedChanges changes, Supplier<CompletableFuture<CommitResult>> commit) {
-    Stubs.Pin pin = changes.acquire(stubs);
-    try {
-      return pin == null
-          ? commit.get()
-          : commit.get().whenComplete((result, failure) -> pin.close());
-    } catch (RuntimeException | Error e) {
-      try (pin) {
-        throw e;
-      }
-    }
-  }
-
-  private PreparedChanges prepare(ChangeSet changes) {
-    // The term is checked later, since a repeat must get its answer also after a restart.
-    store.header().checkEpoch(changes.epoch());
-    return new PreparedChanges(changes, store.names());
   }
 
   /** Answers for a transaction that is over, in case this repeats the commit that ended it. */

@@ -47,6 +47,20 @@ public final class RecordNode implements BTreeNode<RecordNode, Value> {
         .orElse(-1L);
   }
 
+  /** Returns the children of a node with these fields, for a walk that must keep no nodes. */
+  public static List<Long> childrenIn(Map<String, Value> fields) {
+    return Values.referencedIds(fields.getOrDefault("children", Value.NULL));
+  }
+
+  /** Returns the keys of a node with these fields. */
+  public static List<Value> keysIn(Map<String, Value> fields) {
+    return listIn(fields.get("keys"));
+  }
+
+  public static int heightIn(Map<String, Value> fields) {
+    return numberIn(fields.get("height"));
+  }
+
   public long id() {
     return id;
   }
