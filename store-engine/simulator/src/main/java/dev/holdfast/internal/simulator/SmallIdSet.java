@@ -27,12 +27,18 @@ public final class SmallIdSet {
     return set;
   }
 
-  /** Returns the ids that the fields refer to. The simulation never nests references. */
+  /** Returns the ids that the fields refer to. Only an erased version has any in a list. */
   public static SmallIdSet referencesIn(Map<String, Value> fields) {
     SmallIdSet set = new SmallIdSet();
     for (Value value : fields.values()) {
       if (value instanceof Value.Ref ref) {
         set.add(ref.id());
+      } else if (value instanceof Value.Array list) {
+        for (Value element : list.elements()) {
+          if (element instanceof Value.Ref ref) {
+            set.add(ref.id());
+          }
+        }
       }
     }
     return set;

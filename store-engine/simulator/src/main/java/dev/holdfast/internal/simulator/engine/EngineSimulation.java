@@ -10,10 +10,15 @@ import dev.holdfast.internal.simulator.SeededRandom;
 import dev.holdfast.internal.simulator.SituationCounts;
 import dev.holdfast.internal.simulator.Trace;
 import dev.holdfast.internal.simulator.engine.actor.Actor;
+import dev.holdfast.internal.simulator.engine.actor.BackupClient;
 import dev.holdfast.internal.simulator.engine.actor.ClientCopies;
 import dev.holdfast.internal.simulator.engine.actor.CommitClient;
 import dev.holdfast.internal.simulator.engine.actor.CommitTracker;
+import dev.holdfast.internal.simulator.engine.actor.ErasingClient;
+import dev.holdfast.internal.simulator.engine.actor.HistoryKeeper;
+import dev.holdfast.internal.simulator.engine.actor.LogClient;
 import dev.holdfast.internal.simulator.engine.actor.Operator;
+import dev.holdfast.internal.simulator.engine.actor.PastClient;
 import dev.holdfast.internal.simulator.engine.actor.ProposedCommit;
 import dev.holdfast.internal.simulator.engine.actor.RandomChangeSet;
 import dev.holdfast.internal.simulator.engine.actor.ReadingClient;
@@ -52,6 +57,8 @@ public final class EngineSimulation implements Scenario {
   private final CommitTracker commits;
   private final Interleaver interleaver;
   private final Operator operator;
+  private final HistoryKeeper keeper;
+  private final ErasingClient eraser;
   private final List<Actor> actors = new ArrayList<>();
 
   /** Simulates the unmodified engine on a disk in memory. */
@@ -69,6 +76,8 @@ public final class EngineSimulation implements Scenario {
         new Interleaver(
             world, new ModelObserver(world, calls, commits), new CommitWindow(world, commits));
     operator = new Operator(world, calls);
+    keeper = new HistoryKeeper(world, calls);
+    eraser = new ErasingClient(world, calls, commits);
     addActors();
   }
 
@@ -113,6 +122,22 @@ public final class EngineSimulation implements Scenario {
     addActor(new SetClient(world, calls, commits), world.hasSets() ? random.oneOf(2, 6) : 0);
     addActor(operator, random.oneOf(2, 5));
     addActor(new TimeActor(world), random.oneOf(1, 1, 4));
+    addHistoryActors(anyRegistration);
+  }
+
+  /** Without history, the latest state can still be read as a past one. */
+  private void addHistoryActors(Supplier<Optional<ClientCopies>> anyRegistration) {
+    addActor(
+        new PastClient(world, calls, anyRegistration),
+        world.hasHistory() ? random.oneOf(2, 6) : random.below(2));
+    addActor(
+        new LogClient(world, calls), world.hasHistory() ? random.oneOf(1, 4) : random.below(2));
+    if (world.hasHistory()) {
+      addActor(new PastClient(world, calls, anyRegistration), random.oneOf(0, 3));
+      addActor(eraser, random.oneOf(0, 0, 1, 2));
+      addActor(new BackupClient(world, calls), random.oneOf(0, 1));
+      addActor(keeper, random.oneOf(1, 3, 6));
+    }
   }
 
   private void addActor(Actor actor, int weight) {
@@ -121,7 +146,7 @@ public final class EngineSimulation implements Scenario {
   }
 
   private void play() {
-    QuietChecks quietChecks = new QuietChecks(world, calls, commits, interleaver, operator);
+    QuietChecks quietChecks = new QuietChecks(world, calls, commits, interleaver, operator, eraser);
     try {
       buildGraph();
       race(random.between(100, 500));
@@ -144,6 +169,7 @@ public final class EngineSimulation implements Scenario {
   private void buildGraph() {
     world.service().start(world.settings(), random.seed(), interleaver);
     operator.configure(operator.settings());
+    keeper.begin();
     int partitions = random.between(1, 3);
     for (int partition = 1; partition <= partitions; partition++) {
       for (int i = 0; i < 2; i++) {
@@ -199,6 +225,7 @@ public final class EngineSimulation implements Scenario {
     world.trace().add(() -> "START with steps of " + settings.stepObjects());
     interleaver.alone(() -> start(settings));
     world.promises().restarted(stoppedMillis);
+    world.history().restarted();
     commits.restarted();
     calls.restarted();
     actors.forEach(Actor::restarted);

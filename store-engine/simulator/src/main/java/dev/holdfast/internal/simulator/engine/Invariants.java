@@ -2,7 +2,9 @@ package dev.holdfast.internal.simulator.engine;
 
 import dev.holdfast.internal.simulator.SmallIdSet;
 import dev.holdfast.internal.simulator.Violation;
+import dev.holdfast.internal.simulator.engine.model.Keeping;
 import dev.holdfast.internal.simulator.engine.model.Model;
+import dev.holdfast.internal.simulator.engine.model.PlainHistory;
 import dev.holdfast.internal.simulator.engine.model.Promise;
 import dev.holdfast.internal.simulator.engine.model.Situation;
 import dev.holdfast.internal.simulator.engine.world.FaultPlan;
@@ -29,6 +31,7 @@ final class Invariants {
     }
     // The closure check extends this to every object that the promised objects reach.
     world.promises().forEachBinding(this::checkKept);
+    world.history().forEachReader(this::checkKept);
     return collected;
   }
 
@@ -60,6 +63,7 @@ final class Invariants {
                 + readable.filter(
                     id -> model.references(SmallIdSet.of(id), model.seq()).intersects(lost))
                 + " refer to them");
+    checkKeptStates(collected);
     world.countIf(collected.intersects(model.setsEver()), Situation.SET_COLLECTED);
     world.countIf(
         model.rooted().minus(model.inFields(readable, model.seq())).size() > 1,
@@ -68,6 +72,33 @@ final class Invariants {
     world.countIf(
         keepsUnrootedFor(Holder.Kind.TRANSACTION, Holder.Kind.SNAPSHOT),
         Situation.KEPT_ONLY_FOR_READER);
+  }
+
+  private void checkKeptStates(SmallIdSet collected) {
+    PlainHistory history = world.history();
+    Keeping keeping = history.now();
+    SmallIdSet onlyPast = model.readable().minus(world.aliveWithoutPast());
+    for (long state : keeping.states()) {
+      SmallIdSet reached = history.rootedAt(state);
+      Violation.require(
+          !reached.intersects(collected),
+          Violation.Kind.BROKEN_PROMISE,
+          () ->
+              reached.intersection(collected)
+                  + " were collected, but the kept state "
+                  + state
+                  + " reaches them");
+      world.countIf(
+          reached.intersects(onlyPast),
+          state < keeping.oldest() ? Situation.KEPT_ONLY_FOR_TAG : Situation.KEPT_ONLY_FOR_WINDOW);
+      world.countIf(
+          state < keeping.oldest() && !collected.filter(id -> !model.existed(id, state)).isEmpty(),
+          Situation.COLLECTED_DESPITE_TAG);
+    }
+    history.forEachReader(
+        reader ->
+            world.countIf(
+                !reader.ids().minus(world.alive()).isEmpty(), Situation.KEPT_ONLY_FOR_PAST_READER));
   }
 
   private boolean keepsUnrootedFor(Holder.Kind... kinds) {

@@ -1,7 +1,9 @@
 package dev.holdfast.internal.simulator.engine;
 
+import dev.holdfast.internal.engine.past.KeptStates;
 import dev.holdfast.internal.simulator.Violation;
 import dev.holdfast.internal.simulator.engine.actor.CommitTracker;
+import dev.holdfast.internal.simulator.engine.model.Keeping;
 import dev.holdfast.internal.simulator.engine.model.Situation;
 import dev.holdfast.internal.simulator.engine.world.SimulatedService;
 import dev.holdfast.internal.simulator.engine.world.TracedCalls;
@@ -34,6 +36,9 @@ final class ModelObserver {
   /** Finds the missing commits by their keys. Nothing else may run meanwhile. */
   void catchUp() {
     do {
+      if (commits.takeUnannounced()) {
+        continue;
+      }
       commits.repeatDoubtful();
       Violation.require(
           world.service().step(SimulatedService.WRITER),
@@ -48,9 +53,24 @@ final class ModelObserver {
 
   /** Runs the checks. The model must be up to date. */
   void check() {
+    observeKeeping();
     boolean collected = invariants.check();
     world.countIf(collected && commits.anyOpen(), Situation.COMMIT_WAITING_BEHIND_CONDEMNING);
     commits.judgeRefusals();
     calls.takeAnswers();
+    calls.afterStep();
+  }
+
+  private void observeKeeping() {
+    KeptStates kept = world.service().kept();
+    long seq = world.model().seq();
+    Keeping last = world.history().now();
+    Keeping next =
+        new Keeping(kept.keep(), kept.hasWindow() ? kept.floor() : seq, seq, kept.tags());
+    world.history().observe(next);
+    if (last.hasWindow() && next.hasWindow() && next.oldest() > last.oldest()) {
+      world.trace().add(() -> "the window begins at " + next.oldest());
+      world.count(Situation.WINDOW_MOVED);
+    }
   }
 }

@@ -4,6 +4,7 @@ import dev.holdfast.internal.simulator.SmallIdSet;
 import dev.holdfast.internal.simulator.Violation;
 import dev.holdfast.internal.simulator.engine.actor.Actor;
 import dev.holdfast.internal.simulator.engine.actor.CommitTracker;
+import dev.holdfast.internal.simulator.engine.actor.ErasingClient;
 import dev.holdfast.internal.simulator.engine.actor.Operator;
 import dev.holdfast.internal.simulator.engine.model.AnswerChecks;
 import dev.holdfast.internal.simulator.engine.model.Model;
@@ -43,13 +44,18 @@ final class QuietChecks {
   private final CommitTracker commits;
   private final Interleaver interleaver;
   private final Operator operator;
+  private final ErasingClient eraser;
+  private final QuietHistoryChecks past;
 
   QuietChecks(
       World world,
       TracedCalls calls,
       CommitTracker commits,
       Interleaver interleaver,
-      Operator operator) {
+      Operator operator,
+      ErasingClient eraser) {
+    this.eraser = eraser;
+    this.past = new QuietHistoryChecks(world);
     this.world = world;
     this.model = world.model();
     this.calls = calls;
@@ -69,7 +75,14 @@ final class QuietChecks {
     removeUnusedRegistrations();
     interleaver.drain();
     world.promises().forEachBinding(this::checkHoldings);
-    checkRetainers();
+    checkRetainers(world.random().pick(model.readable()));
+    if (!past.onlyPast().isEmpty()) {
+      checkRetainers(world.random().pick(past.onlyPast()));
+    }
+    if (world.history().isUsed() && world.random().oneIn(4)) {
+      past.checkErasure(eraser);
+      interleaver.drain();
+    }
     if (world.hasSets()) {
       operator.verify();
     }
@@ -86,7 +99,7 @@ final class QuietChecks {
     CollectionReport report = collect(CollectionRequest.FULL);
     checkNothingLeft();
     Violation.requireEqual(WRONG, "the count reclaimed", report.reclaimed(), garbage);
-    Violation.requireEqual(WRONG, "who deferred garbage", report.deferred(), List.of());
+    past.checkDeferred(report.deferred());
     operator.configure(operator.settings());
   }
 
@@ -102,7 +115,8 @@ final class QuietChecks {
     if (operator.settings().automatic()) {
       world.countIf(!garbage().isEmpty(), Situation.COLLECTED_AUTOMATICALLY);
       for (int round = 0;
-          round < WAITING_ROUNDS && !storedRecords().equals(model.rooted());
+          round < WAITING_ROUNDS
+              && !(storedRecords().equals(model.rooted()) && past.storesOnlyWhatIsKept());
           round++) {
         advanceTime(Duration.ofSeconds(1L << round));
       }
@@ -112,6 +126,8 @@ final class QuietChecks {
     // The upkeep of indexes looks for unused runs each second.
     advanceTime(Duration.ofSeconds(2));
     checkNothingLeft();
+    Violation.requireEqual(
+        LEFT, "the list of kept states", world.history().now().states(), List.of(model.seq()));
     Violation.requireEqual(
         Violation.Kind.STUCK, "the list of unanswered calls", calls.unanswered(), List.of());
     Violation.requireEqual(LEFT, "the list of replicas' entries", registrationEntries(), List.of());
@@ -169,14 +185,14 @@ final class QuietChecks {
         promise.ids().filter(id -> model.latest(id).version() > 0));
   }
 
-  private void checkRetainers() {
-    long id = world.random().pick(model.readable());
+  private void checkRetainers(long id) {
     Retainers found = operator.retainers(id).orElse(null);
     if (found == null) {
       return;
     }
     Violation.requireEqual(
         WRONG, "whether object " + id + " is alive", found.alive(), world.alive().contains(id));
+    past.checkRetainers(id, found);
     world
         .promises()
         .forEachBinding(
@@ -190,6 +206,10 @@ final class QuietChecks {
 
   /** Checks that partition passes reclaim all garbage that no cycle across partitions reaches. */
   private void checkPartitionPasses() {
+    if (world.history().isUsed()) {
+      // Only a full pass forgets the references of states that are no longer kept.
+      collect(CollectionRequest.FULL.asDryRun());
+    }
     // An incoming reference list is dropped only by collecting its source, which may be empty.
     long last = SimulatedService.partitionOf(world.service().store().position().nextId() - 1);
     // Even a round that reclaims nothing can shorten the lists for the next.
@@ -218,6 +238,7 @@ final class QuietChecks {
     new Invariants(world).checkReadable();
     Violation.requireEqual(LEFT, "the garbage", garbage(), new SmallIdSet());
     Violation.requireEqual(LEFT, "the set of stored records", storedRecords(), model.readable());
+    past.checkStored();
   }
 
   private CollectionReport collect(CollectionRequest request) {

@@ -3,10 +3,10 @@ package dev.holdfast.internal.simulator.engine;
 import dev.holdfast.internal.engine.Engine;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.Entries;
-import dev.holdfast.internal.engine.state.RuntimeEnvironment;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.simulator.SmallIdSet;
 import dev.holdfast.internal.simulator.Violation;
+import dev.holdfast.internal.simulator.engine.actor.BackupClient;
 import dev.holdfast.internal.simulator.engine.actor.CheckedQueries;
 import dev.holdfast.internal.simulator.engine.model.AnswerChecks;
 import dev.holdfast.internal.simulator.engine.model.Model;
@@ -21,14 +21,10 @@ import dev.holdfast.internal.store.query.MembersRequest;
 import dev.holdfast.internal.store.query.QueryCheck;
 import dev.holdfast.internal.store.query.Search;
 import dev.holdfast.internal.store.query.SetStatus;
-import dev.holdfast.internal.testing.SimulatedScheduler;
-import dev.holdfast.internal.testing.SimulatedStorage;
-import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.List;
-import java.util.SplittableRandom;
 
 /** Checks the indexed sets once all clients are gone, and the engine has done all its work. */
 record QuietSetChecks(World world, TracedCalls calls) {
@@ -97,21 +93,14 @@ record QuietSetChecks(World world, TracedCalls calls) {
   private void checkBackup() {
     world.trace().add("back up and restore");
     ByteArrayOutputStream file = new ByteArrayOutputStream();
-    SimulatedStorage disk = new SimulatedStorage();
+
     try {
       world.engine().backUp(file);
-      Engine.restore(new ByteArrayInputStream(file.toByteArray()), disk);
+
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
-    SimulatedScheduler lanes = new SimulatedScheduler(world.clock(), 0);
-    try (Engine restored =
-        Engine.open(
-            disk,
-            world.settings(),
-            new RuntimeEnvironment(lanes, world.clock(), new SplittableRandom(0)))) {
-      lanes.await(restored.collector().collect());
-      lanes.runUntilIdle();
+    try (Engine restored = BackupClient.restore(world, file.toByteArray())) {
       Model model = world.model();
       Violation.requireEqual(
           Violation.Kind.LOST_OBJECT,

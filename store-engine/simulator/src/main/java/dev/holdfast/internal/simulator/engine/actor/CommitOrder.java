@@ -14,13 +14,15 @@ import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.error.MissingObjectException;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.store.Value;
+import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
 
 /** Checks acknowledged commits, and puts them into the model in the order of their numbers. */
 final class CommitOrder {
-  private record Entry(ProposedCommit proposal, CommitResult result, SetCommitChecks sets) {}
+  private record Entry(
+      ProposedCommit proposal, CommitResult result, SetCommitChecks sets, Instant sent) {}
 
   private final World world;
   private final Model model;
@@ -33,15 +35,20 @@ final class CommitOrder {
     this.model = world.model();
   }
 
-  void add(ProposedCommit proposal, CommitResult result, SetCommitChecks sets) {
+  void add(ProposedCommit proposal, CommitResult result, SetCommitChecks sets, Instant sent) {
     boolean fresh =
         result.seq() > model.seq()
-            && early.put(result.seq(), new Entry(proposal, result, sets)) == null;
+            && early.put(result.seq(), new Entry(proposal, result, sets, sent)) == null;
     Violation.require(
         fresh, Violation.Kind.LOST_COMMIT, () -> "two commits have seq " + result.seq());
+    applyWaiting();
+  }
+
+  void applyWaiting() {
     while (early.containsKey(model.seq() + 1)) {
       Entry next = Objects.requireNonNull(early.remove(model.seq() + 1));
       apply(next.proposal(), next.result(), next.sets());
+      world.history().log().add(next.proposal().provenance(), next.sent(), world.clock().instant());
     }
   }
 

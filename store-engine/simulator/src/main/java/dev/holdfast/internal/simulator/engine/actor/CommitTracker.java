@@ -12,10 +12,12 @@ import dev.holdfast.internal.store.commit.KeyedCommit;
 import dev.holdfast.internal.store.error.CommitInDoubtException;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
+import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -29,6 +31,7 @@ public final class CommitTracker {
     private final ProposedCommit proposal;
     private final String key;
     private final SetCommitChecks sets;
+    private final Instant begun;
     private @Nullable CompletableFuture<CommitResult> answer;
     private @Nullable CommitResult acknowledged;
     private boolean sent;
@@ -41,6 +44,7 @@ public final class CommitTracker {
       this.sets = new SetCommitChecks(world, proposal);
       this.proposal = proposal;
       this.key = key;
+      this.begun = world.clock().instant();
     }
   }
 
@@ -53,6 +57,7 @@ public final class CommitTracker {
   /** A refusal can be judged only when the model has all earlier commits. */
   private final Queue<Runnable> unjudged = new ArrayDeque<>();
 
+  private final List<UnannouncedCommit> unannounced = new ArrayList<>();
   private int keys;
 
   public CommitTracker(World world, TracedCalls calls) {
@@ -108,6 +113,22 @@ public final class CommitTracker {
       world.count(
           results.size() == series.size() ? Situation.SERIES_APPLIED : Situation.SERIES_CUT_SHORT);
     }
+  }
+
+  void expect(UnannouncedCommit commit) {
+    unannounced.add(commit);
+  }
+
+  /** Puts the next commit into the model if the engine has composed it. Returns whether it has. */
+  public boolean takeUnannounced() {
+    Optional<UnannouncedCommit> next =
+        unannounced.stream().filter(UnannouncedCommit::isNext).findFirst();
+    next.ifPresent(
+        commit -> {
+          commit.apply();
+          order.applyWaiting();
+        });
+    return next.isPresent();
   }
 
   public boolean anyOpen() {
@@ -239,7 +260,7 @@ public final class CommitTracker {
     }
     attempt.acknowledged = result;
     acknowledged.add(attempt);
-    order.add(attempt.proposal, result, attempt.sets);
+    order.add(attempt.proposal, result, attempt.sets, attempt.begun);
   }
 
   private boolean fail(Attempt attempt, StoreException failure) {

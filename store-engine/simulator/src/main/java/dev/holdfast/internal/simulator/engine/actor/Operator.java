@@ -1,9 +1,7 @@
 package dev.holdfast.internal.simulator.engine.actor;
 
 import dev.holdfast.internal.simulator.SeededRandom;
-import dev.holdfast.internal.simulator.SmallIdSet;
 import dev.holdfast.internal.simulator.Violation;
-import dev.holdfast.internal.simulator.engine.model.AnswerChecks;
 import dev.holdfast.internal.simulator.engine.model.Model;
 import dev.holdfast.internal.simulator.engine.model.Situation;
 import dev.holdfast.internal.simulator.engine.model.TraceWording;
@@ -15,10 +13,7 @@ import dev.holdfast.internal.store.collector.CollectionReport;
 import dev.holdfast.internal.store.collector.CollectionRequest;
 import dev.holdfast.internal.store.collector.CollectorSettings;
 import dev.holdfast.internal.store.collector.CollectorStatus;
-import dev.holdfast.internal.store.collector.Holder;
 import dev.holdfast.internal.store.collector.Retainers;
-import dev.holdfast.internal.store.error.ErrorCode;
-import dev.holdfast.internal.store.registration.RegistrationInfo;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -56,7 +51,8 @@ public final class Operator implements Actor {
       return;
     }
     switch (world.random().below(40)) {
-      case 0 -> configure(settings.pause());
+      // An erasure would wait for a paused collector, and nobody may be left to resume it.
+      case 0 -> configure(world.history().erasures().isRunning() ? settings : settings.pause());
       case 1 -> calls.run(() -> "cancel", world.engine().collector()::cancel);
       case 2, 3 -> verify();
       case 4, 5, 6, 7 -> retainers(world.random().pick(world.model().readable()));
@@ -90,26 +86,10 @@ public final class Operator implements Actor {
   }
 
   public Optional<Retainers> retainers(long id) {
-    if (id == Model.ROOTS) {
-      return Optional.empty();
-    }
-    long seq = world.model().seq();
-    SmallIdSet alive = world.alive();
-    // The service cannot start a path from holdings that it forgot in a restart.
-    boolean informed = world.engine().replicas().stream().noneMatch(RegistrationInfo::unreported);
-    SmallIdSet held = informed ? world.promises().to(Holder.Kind.REPLICA) : new SmallIdSet();
-    Optional<Retainers> answer =
-        calls.make(
-            () -> "retainers of " + id,
-            () -> world.engine().retainers(id),
-            // The call waits for the verdict on an object that is being condemned.
-            failure ->
-                world.isSnapshotOverflow(failure)
-                    || (failure.code() == ErrorCode.NOT_FOUND
-                        && world.model().gone().contains(id)));
-    answer.ifPresent(
-        found -> AnswerChecks.checkRetainers(world.model(), id, seq, alive, held, found));
-    return answer;
+    // With history the call may have to move the window first.
+    return id == Model.ROOTS || (world.history().isUsed() && !world.canWaitForWriter())
+        ? Optional.empty()
+        : new CheckedRetainers(world, calls, id).ask();
   }
 
   private void collect() {

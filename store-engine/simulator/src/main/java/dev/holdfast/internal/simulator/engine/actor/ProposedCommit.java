@@ -6,10 +6,12 @@ import dev.holdfast.internal.simulator.engine.model.Promise;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.Condition;
 import dev.holdfast.internal.store.commit.MemberChange;
+import dev.holdfast.internal.store.commit.Provenance;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.object.ObjectVersion;
 import dev.holdfast.internal.store.query.QueryCheck;
 import dev.holdfast.store.Value;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -36,6 +38,20 @@ public record ProposedCommit(
 
   ChangeSet last() {
     return parts.get(parts.size() - 1);
+  }
+
+  /** Of each part of the provenance, the last one given counts. */
+  Provenance provenance() {
+    String author = "";
+    String note = null;
+    Instant madeAt = null;
+    for (ChangeSet part : parts) {
+      Provenance given = part.provenance();
+      author = given.author().isEmpty() ? author : given.author();
+      note = given.note() == null ? note : given.note();
+      madeAt = given.madeAt() == null ? madeAt : given.madeAt();
+    }
+    return new Provenance(author, note, madeAt);
   }
 
   /** Returns the objects that the commit's values name by id. */

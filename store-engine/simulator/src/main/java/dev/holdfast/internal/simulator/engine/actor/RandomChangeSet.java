@@ -6,10 +6,12 @@ import dev.holdfast.internal.simulator.engine.model.Model;
 import dev.holdfast.internal.simulator.engine.world.World;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.Provenance;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
 import java.math.BigDecimal;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -151,6 +153,13 @@ public final class RandomChangeSet {
   }
 
   public ChangeSet build(@Nullable ClientCopies client) {
+    if (random.oneIn(2)) {
+      changes.provenance(
+          new Provenance(
+              random.pick(List.of("", "ann", "bob")),
+              random.oneIn(2) ? null : "note " + random.below(100),
+              random.oneIn(4) ? Instant.ofEpochSecond(random.below(1_000)) : null));
+    }
     return changes.replica(client == null ? null : client.id()).build();
   }
 

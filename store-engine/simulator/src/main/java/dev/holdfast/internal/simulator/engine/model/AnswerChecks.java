@@ -57,21 +57,33 @@ public final class AnswerChecks {
   }
 
   public static void checkObject(Model model, StoredObject object, long seq) {
-    Violation.requireEqual(WRONG, "an object read", object, model.object(object.id(), seq));
+    Violation.requireEqual(
+        WRONG,
+        "an object read",
+        new StoredObject(
+            object.id(), object.type(), object.version(), PlainErasures.sorted(object.fields())),
+        model.object(object.id(), seq));
   }
 
   /** Checks that the ranges take one who knows the members at {@code since} to those at the seq. */
   public static void checkMembers(Model model, MembersRequest request, Members page, long seq) {
+    for (Members.Range range : page.ranges()) {
+      Violation.require(
+          model.membersChangedAt(range.set(), seq) > request.since(),
+          WRONG,
+          () -> range + " is listed without a change");
+    }
+    checkPastMembers(model, request, page, seq);
+  }
+
+  /** As {@link #checkMembers}, but a kept state may also list members that have not changed. */
+  public static void checkPastMembers(Model model, MembersRequest request, Members page, long seq) {
     Violation.requireEqual(WRONG, "the seq of the members", page.seq(), seq);
     Violation.requireEqual(WRONG, "the next page of members", page.next(), null);
     Map<Long, SmallIdSet> known = new HashMap<>();
     request.sets().forEach(set -> known.put(set, model.members(set, request.since())));
     for (Members.Range range : page.ranges()) {
-      Violation.require(
-          known.containsKey(range.set())
-              && model.membersChangedAt(range.set(), seq) > request.since(),
-          WRONG,
-          () -> range + " is listed without a change");
+      Violation.require(known.containsKey(range.set()), WRONG, () -> range + " was not asked for");
       known.computeIfPresent(
           range.set(),
           (set, members) ->

@@ -11,8 +11,10 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.NavigableSet;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -23,12 +25,13 @@ public final class Model {
   private record Version(StoredObject object, SmallIdSet references) {}
 
   /** The versions of each object, oldest first. */
-  private final Map<Long, List<Version>> versions = new HashMap<>();
+  private final Map<Long, List<Version>> versions;
 
   /** The members of each set, by the commit that changed them. */
-  private final Map<Long, NavigableMap<Long, SmallIdSet>> memberships = new HashMap<>();
+  private final Map<Long, NavigableMap<Long, SmallIdSet>> memberships;
 
-  private final SmallIdSet sets = new SmallIdSet();
+  private final SmallIdSet sets;
+  private final SmallIdSet erased;
   private final IndexChecks indexes = new IndexChecks(this);
   private final SmallIdSet gone = new SmallIdSet();
   private final SmallIdSet issuedIds = SmallIdSet.of(ROOTS);
@@ -38,7 +41,24 @@ public final class Model {
   private long seq;
 
   public Model() {
+    versions = new HashMap<>();
+    memberships = new HashMap<>();
+    sets = new SmallIdSet();
+    erased = new SmallIdSet();
     put(new StoredObject(ROOTS, "Roots", 0, Map.of()));
+  }
+
+  private Model(Model whole, SmallIdSet erased) {
+    versions = whole.versions;
+    memberships = whole.memberships;
+    sets = whole.sets;
+    seq = whole.seq;
+    this.erased = erased;
+  }
+
+  /** Returns the states for reading, with nothing but the references of some objects. */
+  Model withErased(SmallIdSet ids) {
+    return ids.isEmpty() ? this : new Model(this, ids);
   }
 
   public long seq() {
@@ -73,7 +93,47 @@ public final class Model {
   }
 
   public StoredObject object(long id, long atSeq) {
-    return require(id, atSeq).object();
+    StoredObject object = require(id, atSeq).object();
+    return erased.contains(id)
+        ? new StoredObject(
+            id, object.type(), object.version(), PlainErasures.restOf(object.fields()))
+        : object;
+  }
+
+  /** Returns the first commit after the given one that wrote an object, or the greatest number. */
+  public long replacedAt(long id, long atSeq) {
+    for (Version version : versions.getOrDefault(id, List.of())) {
+      if (version.object().version() > atSeq) {
+        return version.object().version();
+      }
+    }
+    return Long.MAX_VALUE;
+  }
+
+  /** Returns the objects that a commit created or updated. */
+  public SmallIdSet writtenBy(long commit) {
+    return readable.plus(gone).filter(id -> replacedAt(id, commit - 1) == commit);
+  }
+
+  /**
+   * Returns what the versions and memberships of these states refer to, but for the latest ones.
+   */
+  SmallIdSet referencesReplacedSince(List<Long> states) {
+    NavigableSet<Long> kept = new TreeSet<>(states);
+    SmallIdSet targets = new SmallIdSet();
+    for (List<Version> all : versions.values()) {
+      for (int i = 1; i < all.size(); i++) {
+        if (!kept.subSet(all.get(i - 1).object().version(), all.get(i).object().version())
+            .isEmpty()) {
+          targets.addAll(all.get(i - 1).references());
+        }
+      }
+    }
+    sets.forEach(
+        set ->
+            kept.headSet(membersChangedAt(set, seq))
+                .forEach(state -> targets.addAll(members(set, state))));
+    return targets;
   }
 
   public StoredObject latest(long id) {

@@ -5,6 +5,7 @@ import dev.holdfast.internal.store.collector.CollectionRequest;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitResult;
 import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.FetchRequest;
@@ -101,6 +102,9 @@ public final class TraceWording {
     if (answer instanceof CollectionReport report) {
       return "%s, %d of %d are garbage"
           .formatted(report.outcome(), report.garbage(), report.examined());
+    }
+    if (answer instanceof Transaction begun) {
+      return transaction(begun.id()) + " at seq " + begun.seq();
     }
     if (answer instanceof StoreException failure) {
       return failure.code().wireName() + ": " + failure.getMessage();

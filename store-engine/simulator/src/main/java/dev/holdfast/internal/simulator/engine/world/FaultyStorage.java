@@ -4,6 +4,7 @@ import dev.holdfast.internal.simulator.engine.model.Situation;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.internal.store.spi.WriteBatch;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Wraps a storage to inject faults, and to let others run just before and after each read. */
@@ -12,10 +13,12 @@ final class FaultyStorage implements PersistenceManager {
   private final PersistenceManager storage;
   private final FaultPlan faults;
   private final Runnable pause;
+  private final Consumer<WriteBatch> onWrite;
   private boolean closed;
 
   /** {@code pause} runs wherever another thread could run, and throws once the power is cut. */
-  FaultyStorage(ServiceDisk disk, FaultPlan faults, Runnable pause) {
+  FaultyStorage(ServiceDisk disk, FaultPlan faults, Runnable pause, Consumer<WriteBatch> onWrite) {
+    this.onWrite = onWrite;
     this.disk = disk;
     this.storage = disk.open();
     this.faults = faults;
@@ -53,6 +56,7 @@ final class FaultyStorage implements PersistenceManager {
 
   @Override
   public void write(WriteBatch batch) {
+    onWrite.accept(batch);
     pause.run();
     try {
       writeOrFail(batch);

@@ -2,12 +2,15 @@ package dev.holdfast.internal.simulator.engine.world;
 
 import dev.holdfast.internal.engine.Engine;
 import dev.holdfast.internal.engine.collector.CollectorTables;
+import dev.holdfast.internal.engine.past.KeptStates;
 import dev.holdfast.internal.engine.state.EngineSettings;
 import dev.holdfast.internal.engine.state.RuntimeEnvironment;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.simulator.PowerCut;
+import dev.holdfast.internal.simulator.SmallIdSet;
 import dev.holdfast.internal.store.collector.CollectorStatus;
 import dev.holdfast.internal.store.spi.Scheduler;
+import dev.holdfast.internal.store.spi.WriteBatch;
 import dev.holdfast.internal.testing.SimulatedClock;
 import dev.holdfast.internal.testing.SimulatedScheduler;
 import java.util.ArrayDeque;
@@ -18,6 +21,7 @@ import java.util.Objects;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
+import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /** The engine under test, through all its restarts, with lanes that run only when stepped. */
@@ -41,6 +45,7 @@ public final class SimulatedService {
   private final SimulatedClock clock;
   private final FaultPlan faults;
   private final Deque<String> runningLanes = new ArrayDeque<>();
+  private final SmallIdSet insideBatches = new SmallIdSet();
   private SimulatedScheduler lanes;
   private @Nullable FaultyStorage storage;
   private @Nullable Store store;
@@ -48,6 +53,7 @@ public final class SimulatedService {
   private boolean powered;
   private boolean closing;
   private long seqAtStart;
+  private boolean hasWrittenHistory;
 
   SimulatedService(
       ServiceDisk disk,
@@ -78,7 +84,8 @@ public final class SimulatedService {
             () -> {
               checkPower();
               driver.pause();
-            });
+            },
+            this::noteWrite);
     RuntimeEnvironment environment =
         new RuntimeEnvironment(
             new DrivenScheduler(lanes, driver), clock, new SplittableRandom(seed));
@@ -106,6 +113,28 @@ public final class SimulatedService {
 
   public long seqAtStart() {
     return seqAtStart;
+  }
+
+  /** Whether the engine has ever tried to write an entry of the history. */
+  public boolean hasWrittenHistory() {
+    return hasWrittenHistory;
+  }
+
+  private void noteWrite(WriteBatch batch) {
+    hasWrittenHistory |=
+        batch.entries().keySet().stream()
+            .anyMatch(
+                key -> key.equals("history") || key.startsWith("log/") || key.startsWith("past/"));
+  }
+
+  /** Returns the kept states as they are stored, where a request would move the window. */
+  public KeptStates kept() {
+    return engine().parts().tables().past().kept();
+  }
+
+  /** Whether a commit was followed by another in the same batch, so that nobody saw its state. */
+  public boolean isInsideBatch(long seq) {
+    return insideBatches.contains(seq);
   }
 
   public void releaseDisk() {
@@ -159,8 +188,12 @@ public final class SimulatedService {
   public boolean step(String lane) {
     runningLanes.push(lane);
     try {
+      long before = seq();
       boolean due = lanes.step(lane);
       checkPower();
+      if (lane.equals(WRITER)) {
+        LongStream.range(before + 1, seq()).forEach(insideBatches::add);
+      }
       return due;
     } finally {
       runningLanes.pop();

@@ -24,6 +24,7 @@ public final class TracedCalls {
 
   private final World world;
   private final List<Awaited> awaited = new ArrayList<>();
+  private final List<Runnable> watchers = new ArrayList<>();
 
   public TracedCalls(World world) {
     this.world = world;
@@ -85,6 +86,20 @@ public final class TracedCalls {
         };
     make(what, call, justified)
         .ifPresent(future -> awaited.add(new Awaited(future, what, () -> take.accept(future))));
+  }
+
+  /** Runs the watcher after every step that others make during the call. */
+  public <T> T watching(Runnable watcher, Supplier<T> call) {
+    watchers.add(watcher);
+    try {
+      return call.get();
+    } finally {
+      watchers.remove(watcher);
+    }
+  }
+
+  public void afterStep() {
+    watchers.forEach(Runnable::run);
   }
 
   /** Passes the answers that have arrived to their callbacks. */

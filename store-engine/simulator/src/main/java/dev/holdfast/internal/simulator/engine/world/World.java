@@ -9,6 +9,7 @@ import dev.holdfast.internal.simulator.SituationCounts;
 import dev.holdfast.internal.simulator.SmallIdSet;
 import dev.holdfast.internal.simulator.Trace;
 import dev.holdfast.internal.simulator.engine.model.Model;
+import dev.holdfast.internal.simulator.engine.model.PlainHistory;
 import dev.holdfast.internal.simulator.engine.model.Promises;
 import dev.holdfast.internal.simulator.engine.model.Situation;
 import dev.holdfast.internal.store.collector.Holder;
@@ -28,7 +29,9 @@ public record World(
     EngineSettings settings,
     Model model,
     Promises promises,
-    boolean hasSets) {
+    PlainHistory history,
+    boolean hasSets,
+    boolean hasHistory) {
   private static final int TIGHT_SNAPSHOT_BYTES = 1_000;
 
   public static World of(long seed, ServiceDisk disk, Function<Store, CollectorTables> tables) {
@@ -41,6 +44,7 @@ public record World(
         EngineSettings.defaults(SimulatedService.PARTITION_SIZE)
             .withSnapshotBytes(random.oneIn(6) ? random.below(TIGHT_SNAPSHOT_BYTES) : 1 << 30);
     SimulatedService service = new SimulatedService(disk, tables, clock, faults);
+    Model model = new Model();
     return new World(
         random,
         clock,
@@ -49,9 +53,11 @@ public record World(
         faults,
         service,
         settings,
-        new Model(),
+        model,
         new Promises(clock),
-        !random.oneIn(3));
+        new PlainHistory(model, clock),
+        !random.oneIn(3),
+        !random.oneIn(4));
   }
 
   public Engine engine() {
@@ -75,8 +81,12 @@ public record World(
     return !service.isRunning(SimulatedService.WRITER);
   }
 
-  /** Returns the objects that the roots and the promises keep alive. */
+  /** Returns the objects that the roots, the promises and the kept states keep alive. */
   public SmallIdSet alive() {
+    return aliveWithoutPast().plus(model.reach(history.held(), model.seq()));
+  }
+
+  public SmallIdSet aliveWithoutPast() {
     return model.reach(
         promises.to(Holder.Kind.values()).plus(SmallIdSet.of(Model.ROOTS)), model.seq());
   }
