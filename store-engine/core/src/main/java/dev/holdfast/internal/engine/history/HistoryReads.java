@@ -57,8 +57,11 @@ record HistoryReads(Store store, Past past, Window window) {
   }
 
   Versions versionsOf(long id, long before, int limit) {
-    KeptStates kept = window.now();
+    window.now();
+    // A version that is deleted meanwhile would hide the older ones that tags keep.
+    past.hold();
     try (View view = store.view(View.FETCH)) {
+      KeptStates kept = past.kept();
       view.pin(new long[] {id});
       ObjectRecord present = view.read(id);
       List<Versions.Version> versions = new ArrayList<>();
@@ -80,6 +83,8 @@ record HistoryReads(Store store, Past past, Window window) {
           store.records().type(present),
           versions,
           record == null ? OptionalLong.empty() : OptionalLong.of(bound));
+    } finally {
+      past.release();
     }
   }
 

@@ -156,7 +156,8 @@ public final class Past {
 
   /** Whether anything since the last call may let a full collection reclaim more. */
   public boolean takeWantsPass() {
-    return holds.get() == 0 && wantsPass.getAndSet(false);
+    // A pass that had scanned the past before it changed does not count.
+    return holds.get() == 0 && (wantsPass.getAndSet(false) || untidy.get());
   }
 
   /** Whether entries were deleted since the last call, so that the storage may give space back. */

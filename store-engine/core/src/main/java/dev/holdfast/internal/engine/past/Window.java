@@ -6,6 +6,7 @@ import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.internal.engine.state.Writer;
 import dev.holdfast.internal.store.collector.Holder;
+import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.history.AsOf;
 import dev.holdfast.internal.store.object.Limits;
@@ -115,7 +116,19 @@ public final class Window {
 
   /** Opens a view of a state, which the caller closes. */
   public View view(AsOf state, Holder holder) {
-    KeptStates kept = now();
+    for (KeptStates kept = now(); ; kept = past.kept()) {
+      try {
+        return view(state, kept, holder);
+      } catch (StoreException e) {
+        // The window or the tag may have moved during the search, and still have the state.
+        if (e.code() != ErrorCode.EXPIRED || kept.equals(past.kept())) {
+          throw e;
+        }
+      }
+    }
+  }
+
+  private View view(AsOf state, KeptStates kept, Holder holder) {
     if (state instanceof AsOf.Commit commit) {
       return past.view(commit.seq(), holder);
     }
