@@ -38,6 +38,8 @@ public final class FederationSimulation implements Scenario {
   private final Mutator mutator;
   private final SetMutator setMutator;
   private final MirrorChecks mirrors;
+  private final PastKeeper past;
+  private final int pastOdds;
   private final boolean hasSets;
   private final boolean collectsAtOnce;
   private final FinalCleanup cleanup;
@@ -72,6 +74,8 @@ public final class FederationSimulation implements Scenario {
     setMutator = new SetMutator(network, counts);
     mirrors = new MirrorChecks(network, counts);
     hasSets = random.oneIn(2);
+    past = new PastKeeper(network, counts);
+    pastOdds = random.oneOf(0, 0, 6);
     // The schedule runs the cuts detector, which would do the other detectors' work.
     cleanup =
         new FinalCleanup(
@@ -90,7 +94,7 @@ public final class FederationSimulation implements Scenario {
         step();
       }
       clients.forEach(HoldingClient::vanish);
-      cleanup.run(collectsAtOnce ? new FederationCollectionCheck(network, counts)::run : () -> {});
+      cleanup.run(this::whenQuiet);
       return counts;
     } catch (RuntimeException | AssertionError e) {
       throw new SeedFailure(seed, trace(), e);
@@ -100,6 +104,13 @@ public final class FederationSimulation implements Scenario {
   @Override
   public Trace trace() {
     return network.trace();
+  }
+
+  private void whenQuiet() {
+    past.finish(method, !collectsAtOnce);
+    if (collectsAtOnce) {
+      new FederationCollectionCheck(network, counts).run();
+    }
   }
 
   private void build() {
@@ -140,6 +151,9 @@ public final class FederationSimulation implements Scenario {
   }
 
   private void step() {
+    if (random.oneIn(pastOdds)) {
+      attempt(past::act);
+    }
     attempt(() -> act(random.pick(network.sites()), random.below(hasSets ? 140 : 100)));
   }
 
@@ -257,6 +271,7 @@ public final class FederationSimulation implements Scenario {
     graph.checkClosure();
     mirrors.check(graph);
     setMutator.check();
+    past.check(graph);
     clients.forEach(client -> client.check(graph));
   }
 

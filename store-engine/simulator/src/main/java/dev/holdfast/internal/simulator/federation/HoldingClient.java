@@ -104,17 +104,12 @@ final class HoldingClient {
     for (StoredObject object : graph.objects()) {
       List<OwnedId> targets = new ArrayList<>(List.of(new OwnedId(site.owner(), object.id())));
       for (Value value : object.fields().values()) {
-        Values.forEachReference(value, reference -> targets.add(targetOf(reference)));
+        Values.forEachReference(
+            value, reference -> targets.add(OwnedId.of(reference, site, network)));
       }
       copies.put(object.id(), targets);
     }
     network.trace().add("a client of " + site + " has " + copies);
-  }
-
-  private OwnedId targetOf(Value.Reference reference) {
-    return reference instanceof Value.PeerRef stub
-        ? new OwnedId(network.peerOf(stub.peer()), stub.id())
-        : new OwnedId(site.owner(), ((Value.Ref) reference).id());
   }
 
   /** Drops all copies without telling the service, which must wait for the lease to end. */

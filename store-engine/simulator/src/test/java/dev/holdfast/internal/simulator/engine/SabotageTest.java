@@ -11,6 +11,8 @@ import dev.holdfast.internal.engine.collector.IncomingReferences;
 import dev.holdfast.internal.engine.collector.PrunedReferenceTable;
 import dev.holdfast.internal.engine.collector.RelinkBarrier;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.past.Past;
+import dev.holdfast.internal.engine.past.PastReferences;
 import dev.holdfast.internal.engine.peer.PeerReferences;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
@@ -21,6 +23,7 @@ import dev.holdfast.internal.store.collector.Holder;
 import java.util.NavigableMap;
 import java.util.NavigableSet;
 import java.util.TreeMap;
+import java.util.function.BiConsumer;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -35,7 +38,9 @@ class SabotageTest {
     COT,
     IRL,
     HOLDINGS,
-    RELINK_BARRIER;
+    RELINK_BARRIER,
+    ONE_KEPT_OBJECT,
+    TAGS;
 
     CollectorTables tables(Store store) {
       CollectorTables real = new CollectorTables(store);
@@ -46,7 +51,11 @@ class SabotageTest {
           this == HOLDINGS ? new IdleHoldings() : real.holdings(),
           this == RELINK_BARRIER ? new IdleBarrier() : real.barrier(),
           new PeerReferences(store),
-          real.past());
+          switch (this) {
+            case ONE_KEPT_OBJECT -> new Past(store, new OneObjectShort());
+            case TAGS -> new Past(store, new WithoutTags());
+            default -> real.past();
+          });
     }
   }
 
@@ -61,7 +70,9 @@ class SabotageTest {
     "COT, BROKEN_PROMISE",
     "IRL, LOST_OBJECT",
     "HOLDINGS, BROKEN_PROMISE",
-    "RELINK_BARRIER, LOST_OBJECT"
+    "RELINK_BARRIER, LOST_OBJECT",
+    "ONE_KEPT_OBJECT, BROKEN_PROMISE",
+    "TAGS, BROKEN_PROMISE"
   })
   void tableThatDoesNothingGetsALiveObjectCollected(Sabotage sabotage, Violation.Kind harm) {
     SeedFailure failure =
@@ -119,6 +130,25 @@ class SabotageTest {
     @Override
     protected NavigableMap<Long, IdSet> of(String replica) {
       return new TreeMap<>();
+    }
+  }
+
+  /** Drops the newest object that each holder of the past refers to. */
+  private static final class OneObjectShort extends PastReferences {
+    @Override
+    public void forEach(BiConsumer<Holder, IdSet> visitor) {
+      super.forEach(
+          (holder, ids) ->
+              visitor.accept(holder, IdSet.of(ids.first(Math.toIntExact(ids.size() - 1)))));
+    }
+  }
+
+  private static final class WithoutTags extends PastReferences {
+    @Override
+    public void forEach(BiConsumer<Holder, IdSet> visitor) {
+      super.forEach(
+          (holder, ids) ->
+              visitor.accept(holder, holder.equals(Holder.HISTORY) ? ids : new IdSet()));
     }
   }
 
