@@ -1,8 +1,8 @@
 package dev.holdfast.internal.simulator.federation;
 
+import dev.holdfast.internal.engine.collections.CollectionMerger;
 import dev.holdfast.internal.engine.state.RuntimeEnvironment;
 import dev.holdfast.internal.offline.OfflineReplica;
-import dev.holdfast.internal.offline.collections.CollectionMerger;
 import dev.holdfast.internal.offline.sync.MergeSettings;
 import dev.holdfast.internal.offline.sync.Sync;
 import dev.holdfast.internal.store.ObjectService;
