@@ -1,6 +1,5 @@
 package dev.holdfast.internal.client.collections;
 
-import dev.holdfast.MappingException;
 import dev.holdfast.internal.client.instances.ObjectState;
 import dev.holdfast.internal.client.mapping.codec.OptionalCodec;
 import dev.holdfast.internal.client.mapping.codec.UnknownElement;
@@ -33,7 +32,6 @@ import org.jspecify.annotations.Nullable;
  * of numbers, and components that are null, zero or empty.
  */
 final class ElementPosition {
-
   private final List<Enhanced> objects = new ArrayList<>(1);
   private final List<Record> records = new ArrayList<>(0);
 

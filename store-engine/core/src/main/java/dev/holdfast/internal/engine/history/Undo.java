@@ -19,6 +19,7 @@ import org.jspecify.annotations.Nullable;
 /** Takes back a commit. It plans outside the writer, and again if it loses a race. Thread-safe. */
 record Undo(Store store, Past past, Window window, Transactions transactions) {
   private static final int MOST_ATTEMPTS = 32;
+  private static final int MOST_LARGE_ATTEMPTS = 4;
 
   /** An erasure has overtaken a plan. */
   private static final class ErasedMeanwhileException extends StoreException {
@@ -43,27 +44,30 @@ record Undo(Store store, Past past, Window window, Transactions transactions) {
       window.now();
       LogEntry entry = window.entryOf(seq);
       Runnable checkNoErasure = erasureCheck();
+      // Versions are cheap to check, but an object that is written all the time never keeps one.
+      FieldReversal.Guard guard =
+          attempt % 2 == 0 ? FieldReversal.Guard.FIELDS : FieldReversal.Guard.VERSION;
       // The views keep all that the plan links until it is committed.
       try (View before = past.view(seq - 1, View.READER);
           View after = past.view(seq, View.READER);
-          View now = store.locked(() -> past.view(store.position().seq(), View.READER))) {
-        // Versions are cheap to check, but an object that is written all the time never keeps one.
-        UndoPlan plan =
-            new UndoPlan(
-                store,
-                entry,
-                before,
-                after,
-                now,
-                attempt % 2 == 0 ? FieldReversal.Guard.FIELDS : FieldReversal.Guard.VERSION);
+          View now = store.locked(() -> past.view(store.position().seq(), View.READER));
+          UndoKeys keys = new UndoKeys(store, window)) {
+        UndoPlan plan = new UndoPlan(store, entry, before, after, now, guard);
         ChangeSet changes = plan.workOut().withProvenance(provenance);
         if (past.kept().lastErasure() > seq) {
           new ErasedSearch(store, now, seq).check(changes, plan.members());
         }
         try {
-          return commit.attempt(changes, plan.members(), checkNoErasure);
+          return commit.attempt(
+              changes,
+              keys.prepare(commit, now, changes, plan.members()),
+              () -> {
+                checkNoErasure.run();
+                keys.follow();
+              });
         } catch (CommitConflictException | ErasedMeanwhileException e) {
-          if (attempt == MOST_ATTEMPTS || CommitOutcomes.isEarlierRefusal(e)) {
+          if (attempt >= (keys.areStored() ? MOST_LARGE_ATTEMPTS : MOST_ATTEMPTS)
+              || CommitOutcomes.isEarlierRefusal(e)) {
             throw e;
           }
         }

@@ -34,6 +34,10 @@ public final class PreparedKeys implements AutoCloseable {
   private final Store store;
   private final Writer writer;
   private final Map<Long, IdSet> members;
+
+  /** By set, the members that leave and whose keys the run deletes. */
+  private final Map<Long, IdSet> leaving = new HashMap<>();
+
   private final Map<Long, SetIndexes> indexes = new HashMap<>();
 
   /** The keys whose holders this transaction changes or removes, so that they may come free. */
@@ -63,8 +67,37 @@ public final class PreparedKeys implements AutoCloseable {
    * @param changed the objects that it updates or removes from a set
    */
   public void prepare(IdSet staged, IdSet newSets, IdSet changed) {
+    prepare(staged, newSets, changed, new BatchRecords(store, null));
+  }
+
+  /**
+   * As {@link #prepare}, for objects that exist, and also for members that leave. The caller must
+   * pass all that others write after the view to {@link #noteRewritten}, and must commit alone in a
+   * batch: the run would lie below the keys of the batch's earlier commits.
+   *
+   * @param removed by set, members that leave; it has the same sets as the members that come
+   * @param updated the objects that the commit updates
+   */
+  public void prepareExisting(RecordSource view, Map<Long, IdSet> removed, IdSet updated) {
+    removed.forEach((set, ids) -> leaving.put(set, ids.copy()));
+    prepare(new IdSet(), new IdSet(), updated, view);
+  }
+
+  /** Conflicts if the run has keys that a new member may no longer have. */
+  public void noteRewritten(IdSet ids) {
+    for (IdSet coming : members.values()) {
+      long changed = coming.intersection(ids).next(0);
+      if (changed >= 0) {
+        throw new CommitConflictException(
+            "object " + changed + " was changed while its index keys were stored; try again");
+      }
+    }
+    // The commit deletes their present keys, and deleting their old ones too does no harm.
+    leaving.values().forEach(each -> each.removeAll(ids));
+  }
+
+  private void prepare(IdSet staged, IdSet newSets, IdSet changed, RecordSource records) {
     SetTable table = writer.awaitNonCommit(writer.submitAlone(batch -> begin()));
-    RecordSource records = new BatchRecords(store, null);
     EngineSettings settings = store.settings();
     try (BulkKeys keys = new BulkKeys(settings.scratchDirectory(), settings.stepObjects())) {
       members.forEach(
@@ -84,6 +117,9 @@ public final class PreparedKeys implements AutoCloseable {
             if (!ofSet.kept().isEmpty()) {
               records.forEachContent(
                   ids, member -> ofSet.kept().forEach(index -> keys.add(index, member)));
+              records.forEachContent(
+                  leaversOf(set),
+                  member -> ofSet.kept().forEach(index -> keys.remove(index, member)));
             }
           });
       write(keys.sorted(table, new Refusals(staged, changed, records)));
@@ -104,6 +140,10 @@ public final class PreparedKeys implements AutoCloseable {
 
   IdSet membersOf(long set) {
     return members.getOrDefault(set, new IdSet());
+  }
+
+  IdSet leaversOf(long set) {
+    return leaving.getOrDefault(set, new IdSet());
   }
 
   /** Call it in the writer. It conflicts if a set has got an index that the keys lack. */
@@ -188,6 +228,11 @@ public final class PreparedKeys implements AutoCloseable {
 
     @Override
     public void taken(SetEdit.Clash clash, byte[] key) {
+      // Someone else may have added the very member since the view.
+      if (clash.holder() == clash.other()
+          || leaversOf(clash.index().set()).contains(clash.holder())) {
+        return;
+      }
       if (changed.contains(clash.holder())) {
         doubtful.add(key);
       } else {

@@ -259,7 +259,11 @@ public final class SetChanges {
             ? delta.added()
             : delta.added().minus(input.prepared().membersOf(set));
     if (!cleared.contains(set)) {
-      old.forEachContent(delta.removed(), member -> rekey(indexes, member, null));
+      IdSet removed =
+          input.prepared() == null
+              ? delta.removed()
+              : delta.removed().minus(input.prepared().leaversOf(set));
+      old.forEachContent(removed, member -> rekey(indexes, member, null));
     }
     old.forEachContent(
         updated.minus(delta.removed()),

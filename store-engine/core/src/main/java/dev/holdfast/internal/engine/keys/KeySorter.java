@@ -5,12 +5,16 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Sorts any number of distinct keys in bounded memory, by way of a temporary file. */
 public final class KeySorter implements AutoCloseable {
 
   private static final int ENTRY_OVERHEAD_BYTES = 64;
+
+  /** Stands in place of the length of a value. */
+  private static final long DELETED = 1L << 31;
 
   private final ScratchMemory spool;
   private final long chunkBytes;
@@ -23,9 +27,10 @@ public final class KeySorter implements AutoCloseable {
     this.chunkBytes = chunkBytes;
   }
 
-  public void add(byte[] key, byte[] value) {
+  /** A null value deletes the key. */
+  public void add(byte[] key, byte @Nullable [] value) {
     chunk.add(new KeyEntry(key, value));
-    bytes += ENTRY_OVERHEAD_BYTES + key.length + value.length;
+    bytes += ENTRY_OVERHEAD_BYTES + key.length + (value == null ? 0 : value.length);
     if (bytes >= chunkBytes) {
       spoolChunk();
     }
@@ -47,10 +52,12 @@ public final class KeySorter implements AutoCloseable {
     long start = spool.size();
     for (KeyEntry entry : chunk) {
       int keyLength = entry.key().length;
-      long at = spool.allocate((long) Long.BYTES + keyLength + entry.value().length);
-      spool.putLong(at, (long) keyLength << Integer.SIZE | entry.value().length);
+      byte[] value = Objects.requireNonNullElse(entry.stored(), KeyEntry.NO_BYTES);
+      long at = spool.allocate((long) Long.BYTES + keyLength + value.length);
+      spool.putLong(
+          at, (long) keyLength << Integer.SIZE | (entry.stored() == null ? DELETED : value.length));
       spool.put(at + Long.BYTES, entry.key());
-      spool.put(at + Long.BYTES + keyLength, entry.value());
+      spool.put(at + Long.BYTES + keyLength, value);
     }
     spooled.add(new Chunk(start, spool.size()));
     chunk.clear();
@@ -73,9 +80,9 @@ public final class KeySorter implements AutoCloseable {
       }
       long lengths = spool.getLong(at);
       byte[] key = spool.get(at + Long.BYTES, (int) (lengths >>> Integer.SIZE));
-      byte[] value = spool.get(at + Long.BYTES + key.length, (int) lengths);
+      byte[] value = spool.get(at + Long.BYTES + key.length, (int) (lengths & Integer.MAX_VALUE));
       at += ScratchMemory.padded((long) Long.BYTES + key.length + value.length);
-      return new KeyEntry(key, value);
+      return new KeyEntry(key, (lengths & DELETED) == 0 ? value : null);
     }
   }
 }

@@ -37,6 +37,11 @@ public final class BulkKeys implements AutoCloseable {
     index.entriesOf(member).forEach(entry -> sorter.add(entry.key(), entry.value()));
   }
 
+  /** Adds the deletion of a member's keys. */
+  public void remove(StoredIndex index, StoredObject member) {
+    index.entriesHad(member).forEach(entry -> sorter.add(entry.key(), null));
+  }
+
   /** Ends the adding. The cursor checks each unique key as it gives it out. */
   public KeyCursor sorted(SetTable against, UniqueKeys listener) {
     KeyCursor sorted = sorter.sorted();
@@ -46,7 +51,7 @@ public final class BulkKeys implements AutoCloseable {
       @Override
       public @Nullable KeyEntry next() {
         KeyEntry entry = sorted.next();
-        if (entry != null && SetKeys.isUnique(entry)) {
+        if (entry != null && entry.stored() != null && SetKeys.isUnique(entry)) {
           byte[] key = entry.key();
           if (lastUnique != null && SetKeys.haveSameValues(lastUnique, key)) {
             listener.repeated(clash(lastUnique, key));

@@ -8,8 +8,6 @@ import dev.holdfast.internal.engine.keys.KeyEntry;
 import dev.holdfast.internal.engine.keys.KeyRange;
 import dev.holdfast.internal.engine.keys.KeyRun;
 import dev.holdfast.internal.engine.keys.KeyTable;
-import dev.holdfast.internal.store.error.ErrorCode;
-import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.StoredObject;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -134,12 +132,7 @@ public final class SetEdit {
       return;
     }
     Set<byte[]> old = new TreeSet<>(Arrays::compareUnsigned);
-    try {
-      index.entriesOf(was).forEach(entry -> old.add(entry.key()));
-    } catch (StoreException e) {
-      // An index that is building has not come to this member, or it would have failed.
-      e.rethrowUnless(ErrorCode.INVALID, ErrorCode.TOO_LARGE);
-    }
+    index.entriesHad(was).forEach(entry -> old.add(entry.key()));
     for (KeyEntry entry : added) {
       if (!old.remove(entry.key())) {
         add(entry);
@@ -181,7 +174,11 @@ public final class SetEdit {
     for (KeyRun run : unchecked) {
       KeyEntry repeated =
           run.scan(KeyRange.ALL, false)
-              .filter(entry -> SetKeys.isUnique(entry) && clashAt(entry.key()) != null)
+              .filter(
+                  entry ->
+                      entry.stored() != null
+                          && SetKeys.isUnique(entry)
+                          && clashAt(entry.key()) != null)
               .next();
       if (repeated != null) {
         return clashAt(repeated.key());

@@ -4,6 +4,7 @@ import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.keys.KeyEntry;
 import dev.holdfast.internal.engine.query.IndexKeys;
+import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.query.IndexDefinition;
@@ -80,6 +81,17 @@ public record StoredIndex(
     List<KeyEntry> entries = new ArrayList<>(all.size());
     all.forEach(key -> entries.add(SetKeys.indexEntry(prefix, key, member.id())));
     return entries;
+  }
+
+  /** Returns the entries to delete for a member that leaves or changes. */
+  List<KeyEntry> entriesHad(StoredObject member) {
+    try {
+      return entriesOf(member);
+    } catch (StoreException e) {
+      // An index that is building has not come to this member, or it would have failed.
+      e.rethrowUnless(ErrorCode.INVALID, ErrorCode.TOO_LARGE);
+      return List.of();
+    }
   }
 
   byte[] prefix() {

@@ -177,7 +177,7 @@ record Commit(
     StagedSets staged = staging.sets();
     List<MemberChange> members = last.changes().members();
     if (members.isEmpty()
-        && last.plannedMembers().isEmpty()
+        && last.plannedMembers().bySet().isEmpty()
         && !staged.hasMembers()
         && last.newSets().isEmpty()
         && staged.created().isEmpty()
@@ -198,12 +198,12 @@ record Commit(
             lastStagedAt.isPresent()
                 ? staged.deltas()
                 : members.isEmpty()
-                    ? last.plannedMembers()
+                    ? last.plannedMembers().bySet()
                     : MemberLog.deltasOf(members, label -> idOf(label, firstId)),
             rewrites.records(seq),
             isUnstored.or(staging.ids()::contains),
             id -> isUnstored.test(id) ? recordOf(id, firstId, seq, resolver) : null,
-            staged.prepared()));
+            staged.prepared() != null ? staged.prepared() : last.plannedMembers().keys()));
   }
 
   private ObjectRecord recordOf(long id, long firstId, long seq, LongUnaryOperator resolver) {
@@ -241,7 +241,7 @@ record Commit(
     if (store.hasFrozen()) {
       store.checkNotFrozen(IdSet.of(named));
     }
-    last.plannedMembers().forEach(this::checkExistence);
+    last.plannedMembers().bySet().forEach(this::checkExistence);
     staging.entry().checkIntact();
   }
 

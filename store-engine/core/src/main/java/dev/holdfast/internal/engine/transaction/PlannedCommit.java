@@ -1,7 +1,8 @@
 package dev.holdfast.internal.engine.transaction;
 
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.indexing.PreparedKeys;
 import dev.holdfast.internal.engine.registration.HoldingsRecorder;
-import dev.holdfast.internal.engine.sets.MemberDelta;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Writer;
 import dev.holdfast.internal.store.commit.ChangeSet;
@@ -66,10 +67,9 @@ public final class PlannedCommit {
   /**
    * Commits one plan, and waits. The answer has no ids, since the caller has named no labels.
    *
-   * @param members the changes of membership by set, which may be too many for a change set
    * @param check runs in the writer first, and throws if the plan no longer holds
    */
-  public CommitResult attempt(ChangeSet changes, Map<Long, MemberDelta> members, Runnable check) {
+  public CommitResult attempt(ChangeSet changes, PlannedMembers members, Runnable check) {
     PreparedChanges prepared = requests.prepare(changes);
     prepared.planMembers(members);
     Commit commit = requests.commitOf(prepared, key == null ? null : new AttemptKey(key));
@@ -78,8 +78,20 @@ public final class PlannedCommit {
           check.run();
           return commit.addTo(batch);
         };
-    long seq = engine.store().await(requests.withScions(prepared, () -> writer.submit(job))).seq();
+    long seq =
+        engine
+            .store()
+            .await(
+                requests.withScions(
+                    prepared,
+                    () -> members.keys() == null ? writer.submit(job) : writer.submitAlone(job)))
+            .seq();
     return new CommitResult(seq, Map.of(), OptionalLong.empty());
+  }
+
+  /** Returns empty index keys for these new members. The caller closes them. */
+  public PreparedKeys keysFor(Map<Long, IdSet> members) {
+    return new PreparedKeys(engine.store(), writer, members);
   }
 
   private Optional<CommitResult> recall(CommitKey known, Batch batch) {

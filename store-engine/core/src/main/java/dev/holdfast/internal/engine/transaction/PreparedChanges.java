@@ -12,7 +12,6 @@ import dev.holdfast.internal.engine.format.NumberedObjects;
 import dev.holdfast.internal.engine.format.ValueWriter;
 import dev.holdfast.internal.engine.peer.StubSet;
 import dev.holdfast.internal.engine.peer.Stubs;
-import dev.holdfast.internal.engine.sets.MemberDelta;
 import dev.holdfast.internal.engine.sets.SetIndexes;
 import dev.holdfast.internal.engine.state.RequestChecks;
 import dev.holdfast.internal.store.commit.ChangeSet;
@@ -70,7 +69,7 @@ final class PreparedChanges {
       new ValueWriter(updateValues, NameDictionary.none(), this::idOf);
   private final Map<Long, StubSet> stubs = new HashMap<>();
   private Stubs.@Nullable Pin pin;
-  private Map<Long, MemberDelta> plannedMembers = Map.of();
+  private PlannedMembers plannedMembers = PlannedMembers.NONE;
 
   /** The object that is being checked: its id, or {@code ~position} if it is new. */
   private long current;
@@ -153,11 +152,11 @@ final class PreparedChanges {
   }
 
   /** Takes memberships as sets of ids, for a change set that has none of its own. */
-  void planMembers(Map<Long, MemberDelta> bySet) {
-    plannedMembers = bySet;
+  void planMembers(PlannedMembers members) {
+    plannedMembers = members;
   }
 
-  Map<Long, MemberDelta> plannedMembers() {
+  PlannedMembers plannedMembers() {
     return plannedMembers;
   }
 
