@@ -1,3 +1,5 @@
+import {moment} from './format.js';
+
 const TICKET = 'export ticket';
 const RELAY = 'relay ';
 
@@ -5,4 +7,10 @@ const RELAY = 'relay ';
 export function replicaKind(name) {
   if (name === TICKET) return {what: 'export ticket', title: ''};
   return name.startsWith(RELAY) ? {what: 'relay', title: name.slice(RELAY.length)} : {what: 'replica', title: name};
+}
+
+/** A restart renews every lease, but is no sign of life. A server of the first release stored no time. */
+export function lastSeen({lastSeen, unseen}) {
+  if (!unseen) return moment(lastSeen);
+  return Date.parse(lastSeen) > 0 ? [moment(lastSeen), ', not heard from since a restart or handover'] : 'before the restart';
 }

@@ -1,14 +1,14 @@
 import {get, remove, servicePath} from '../api.js';
 import {ask} from '../dialogs.js';
 import {h} from '../dom.js';
-import {count, duration, moment, number} from '../format.js';
+import {count, duration, number} from '../format.js';
 import {live} from '../live.js';
-import {replicaKind} from '../replicas.js';
+import {lastSeen, replicaKind} from '../replicas.js';
 import {badge, button, card, empty, muted, notice, paged, table, toast} from '../widgets.js';
 
 const SHARED_COLUMNS = [
   ['Token', client => client.tokenName ?? muted(client.tokenId ? `${client.tokenId} (revoked)` : 'handed over by a relay'), 'wrap'],
-  ['Last seen', client => moment(client.lastSeen)],
+  ['Last seen', lastSeen, 'wrap'],
   ['Lease', client => duration(client.leaseSeconds * 1000), 'number'],
   ['Holds', client => number(client.holdings), 'number'],
 ];

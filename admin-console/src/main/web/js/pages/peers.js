@@ -6,6 +6,7 @@ import {addPeer, changePeer, checkPeer, leave, reconnect, removePeer, untold} fr
 import {cyclesCard, frozenNotice} from '../peers/cycles.js';
 import {Directory} from '../peers/directory.js';
 import {distinct, drawn, isSilent, ownerPicture, relayPicture} from '../peers/topology.js';
+import {lastSeen} from '../replicas.js';
 import {may} from '../session.js';
 import {badge, button, card, empty, muted, notice, paged, table} from '../widgets.js';
 
@@ -87,7 +88,7 @@ function relayCard(relays, place) {
     paged(relays, 25, part => table([
       ['Name', relay => h('strong', {}, relay.name), 'wrap'],
       ['State', relay => isSilent(relay) ? badge('silent', 'warn') : badge('following', 'good')],
-      ['Last seen', relay => moment(relay.lastSeen)],
+      ['Last seen', lastSeen, 'wrap'],
       ['Holds', relay => number(relay.holdings), 'number'],
     ], part), place));
 }
@@ -108,7 +109,7 @@ function relayTab({name}) {
     const named = peers.filter(peer => !peer.removed);
     return [
       error ? notice('bad', h('strong', {}, 'The upstream cannot be used. '),
-        `${capitalised(error)}. Reads come from the copy, which may be old; commits are refused.`) : problem && notice('warn', problem),
+        `${capitalised(error)}. Until the relay has left, reads come from its copy, which may be old; commits are refused.`) : problem && notice('warn', problem),
       card({
         title: 'Upstream',
         about: [error ? badge('cut off', 'bad') : badge('following', 'good'), ' ', h('code', {}, url), ` · copied up to commit ${number(service.seq)}`],

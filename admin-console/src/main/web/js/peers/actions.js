@@ -94,11 +94,11 @@ export function leave(name) {
   ask({title: `Let ${name} leave?`, verb: 'Leave for good', danger: true, submit: async ({typed}, {show}) => {
     checkConfirmed(typed, name);
     show(loading('Handing its clients over…'));
-    await post(`${servicePath(name)}/leave`);
-    toast(`The relay "${name}" has left.`);
+    const waiting = await post(`${servicePath(name)}/leave`);
+    toast(`The relay "${name}" has left.${waiting ? ' It stays listed until its upstream has released its holdings.' : ''}`);
     go(toServices);
   }},
   notice('warn', 'The relay and its copy are deleted, and its open transactions end. Its clients and its own relays must connect to the owner.'),
-  h('p', {}, 'The owner keeps all that they hold while their leases run, also for those that are offline now. The upstream must answer.'),
+  h('p', {}, 'The owner keeps all that they hold while their leases run, also for those that are offline now. If the owner does not answer, the relay works on.'),
   confirmation(name));
 }

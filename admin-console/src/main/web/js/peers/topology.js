@@ -4,10 +4,10 @@ import {consoleAt, hostOf, serviceAt} from './directory.js';
 import {picture} from './picture.js';
 
 const MOST_IN_A_ROW = 5;
-/** A relay reports every minute. */
+/** A relay reports every minute, and at once when its upstream is back. */
 const SILENT_AFTER_MILLIS = 180_000;
 
-export const isSilent = relay => Date.now() - Date.parse(relay.lastSeen) > SILENT_AFTER_MILLIS;
+export const isSilent = relay => relay.unseen || Date.now() - Date.parse(relay.lastSeen) > SILENT_AFTER_MILLIS;
 
 /** One entry for each service, however many names it has. A removed name matters only while references use it. */
 export function distinct(peers) {

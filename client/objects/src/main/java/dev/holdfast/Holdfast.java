@@ -61,7 +61,10 @@ public interface Holdfast extends AutoCloseable {
     return connect(List.of(service), token, options);
   }
 
-  /** Connects to a cluster, given the service's URL on each node. Any working node will serve. */
+  /**
+   * Connects to a cluster, given the service's URL on each node. Any working node will serve. Given
+   * a relay's URL and then its owner's, the store moves to the owner when the relay leaves.
+   */
   static Holdfast connect(List<URI> service, String token, Options options) {
     return StoreOpener.connect(service, token, options);
   }
@@ -78,7 +81,10 @@ public interface Holdfast extends AutoCloseable {
     return replica(List.of(service), token, directory, options);
   }
 
-  /** Opens a replica of a cluster's service, given the service's URL on each node. */
+  /**
+   * Opens a replica of a cluster's service, given the service's URL on each node, or of a relay and
+   * its owner.
+   */
   static Replica replica(List<URI> service, String token, Path directory, Options options) {
     return StoreOpener.replica(service, token, directory, options);
   }

@@ -151,7 +151,8 @@ public final class Options {
 
   /**
    * Lets a store from {@link Holdfast#connect} follow references into another service. That service
-   * is recognized by its identity, whatever name or URL others have for it.
+   * is recognized by its identity, whatever name or URL others have for it. If a relay leaves and
+   * names this URL as its owner's, a store or replica of that relay moves there with this token.
    *
    * @param token a token for the peer; a reader's token is enough
    */

@@ -3,7 +3,6 @@ package dev.holdfast.internal.fuzzing;
 import static dev.holdfast.internal.fuzzing.Fuzzer.checkEqual;
 
 import dev.holdfast.internal.engine.Engine;
-import dev.holdfast.internal.engine.EngineParts;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.peer.StubSet;
@@ -101,12 +100,16 @@ final class MessageTarget implements Target {
     ByteSink report = new ByteSink().putText(relay).putUnsigned(0).putUnsigned(1);
     StubSet.of(List.of(new Value.PeerRef("stock", 1))).writeTo(report);
     IdSet.range(1, 9).writeTo(report).putTexts(List.of("key"));
-    EngineParts parts = shop.parts();
-    byte[] wards =
-        new RelayClientTransfer(parts.store(), parts.writer(), parts.registry(), parts.tables())
-            .export();
+    RelayClientTransfer transfer = shop.parts().relayClients();
+    String handover = "1".repeat(32);
+    byte[] release =
+        new ByteSink().putText(relay).putTexts(List.of("a-1")).putFlag(false).toArray();
     seeds.add(new Message(MessageTopic.HOLDINGS, from, to, report.toArray()).encode());
-    seeds.add(new Message(MessageTopic.ADOPT, from, to, wards).encode());
+    for (byte[] wards :
+        List.of(transfer.export(), transfer.export(handover), transfer.recall(handover))) {
+      seeds.add(new Message(MessageTopic.ADOPT, from, to, wards).encode());
+    }
+    seeds.add(new Message(MessageTopic.RELEASE, from, to, release).encode());
     seeds.add(new Message(MessageTopic.PEER_NAMES, from, to, new byte[0]).encode());
   }
 

@@ -5,11 +5,8 @@ import dev.holdfast.Options;
 import dev.holdfast.internal.client.session.PeerAccess;
 import dev.holdfast.internal.protocol.http.HttpObjectService;
 import dev.holdfast.internal.protocol.http.HttpTransport;
-import dev.holdfast.internal.protocol.http.Request;
 import dev.holdfast.internal.protocol.http.Timeouts;
-import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.peer.PeerList;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.net.URI;
 import java.util.ArrayList;
@@ -19,39 +16,37 @@ import java.util.List;
 final class HttpPeerAccess {
   private HttpPeerAccess() {}
 
-  /** Creates the access for a store, given the nodes of that store's own service. */
-  static PeerAccess of(List<HttpTransport> nodes, Options options) {
+  /** Creates the access for a store, given that store's own service. */
+  static PeerAccess of(HttpObjectService own, Options options) {
     return new PeerAccess(
-        () -> directory(nodes),
+        () -> directory(own),
         options.peers().entrySet().stream()
             .map(peer -> address(peer.getKey(), peer.getValue()))
             .toList());
   }
 
+  /** A relay's owner may be among the peers, with a token of its own. */
+  static List<HttpTransport> transports(Options options) {
+    return options.peers().entrySet().stream()
+        .map(peer -> transport(peer.getKey(), peer.getValue()))
+        .toList();
+  }
+
   private static PeerAccess.Address address(URI url, String token) {
+    HttpObjectService peer = new HttpObjectService(transport(url, token));
+    return new PeerAccess.Address(url.toString(), peer, () -> directory(peer));
+  }
+
+  private static HttpTransport transport(URI url, String token) {
     try {
-      HttpTransport transport = new HttpTransport(url, token, Timeouts.DEFAULT);
-      return new PeerAccess.Address(
-          url.toString(), new HttpObjectService(transport), () -> directory(transport));
+      return new HttpTransport(url, token, Timeouts.DEFAULT);
     } catch (StoreException e) {
       throw new HoldfastException("Options.withPeer: " + e.getMessage(), e);
     }
   }
 
-  private static PeerAccess.Directory directory(List<HttpTransport> nodes) {
-    for (int i = 0; ; i++) {
-      try {
-        return directory(nodes.get(i));
-      } catch (StoreException e) {
-        if (e.code() != ErrorCode.UNAVAILABLE || i == nodes.size() - 1) {
-          throw e;
-        }
-      }
-    }
-  }
-
-  private static PeerAccess.Directory directory(HttpTransport service) {
-    PeerList list = service.call(Request.of("GET", "/peers"), Messages.PEER_LIST);
+  private static PeerAccess.Directory directory(HttpObjectService service) {
+    PeerList list = service.peers();
     List<PeerAccess.Entry> entries = new ArrayList<>();
     for (PeerList.Peer peer : list.peers()) {
       if (peer.name() != null) {

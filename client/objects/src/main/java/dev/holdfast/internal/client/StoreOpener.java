@@ -95,8 +95,7 @@ public final class StoreOpener {
   public static Holdfast connect(List<URI> service, String token, Options options) {
     try {
       NetworkMeter meter = new NetworkMeter();
-      List<HttpTransport> nodes = transports(service, token);
-      HttpObjectService remote = new HttpObjectService(nodes, meter);
+      HttpObjectService remote = remote(service, token, options, meter);
       return closingOnFailure(
           remote,
           () -> {
@@ -107,7 +106,7 @@ public final class StoreOpener {
                     options,
                     options.lease(),
                     IdNumbering.SAME,
-                    HttpPeerAccess.of(nodes, options));
+                    HttpPeerAccess.of(remote, options));
             meter.showIn(session.steering().engine());
             return new WorkspaceStore(start(session), mapping, () -> remote.collect().reclaimed());
           });
@@ -120,7 +119,7 @@ public final class StoreOpener {
     quietenSlf4j();
     try {
       NetworkMeter meter = new NetworkMeter();
-      HttpObjectService remote = new HttpObjectService(transports(service, token), meter);
+      HttpObjectService remote = remote(service, token, options, meter);
       return replica(
           remote,
           service.get(0).toString(),
@@ -239,8 +238,12 @@ public final class StoreOpener {
     }
   }
 
-  private static List<HttpTransport> transports(List<URI> service, String token) {
-    return service.stream().map(url -> new HttpTransport(url, token, Timeouts.DEFAULT)).toList();
+  private static HttpObjectService remote(
+      List<URI> service, String token, Options options, NetworkMeter meter) {
+    return new HttpObjectService(
+        service.stream().map(url -> new HttpTransport(url, token, Timeouts.DEFAULT)).toList(),
+        HttpPeerAccess.transports(options),
+        meter);
   }
 
   /** The URL's form is checked only after a failure, since a proxy may use any path. */

@@ -10,6 +10,7 @@ import dev.holdfast.internal.engine.peer.Scions;
 import dev.holdfast.internal.engine.peer.Stubs;
 import dev.holdfast.internal.engine.registration.ClientRegistry;
 import dev.holdfast.internal.engine.registration.HoldingsRecorder;
+import dev.holdfast.internal.engine.registration.RelayClientTransfer;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
@@ -40,6 +41,10 @@ public record EngineParts(
 
   public PeerTable peers() {
     return peerReferences().peers();
+  }
+
+  public RelayClientTransfer relayClients() {
+    return new RelayClientTransfer(store, writer, registry, tables);
   }
 
   /** Notes that the batch takes away a peer's scions. */

@@ -2,8 +2,8 @@ package dev.holdfast.internal.federation;
 
 import dev.holdfast.internal.engine.Engine;
 import dev.holdfast.internal.engine.EngineParts;
+import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
-import dev.holdfast.internal.engine.registration.RelayClientTransfer;
 import dev.holdfast.internal.federation.cycles.CycleCollector;
 import dev.holdfast.internal.federation.cycles.RetainerTrace;
 import dev.holdfast.internal.federation.cycles.RetainerTracer;
@@ -14,6 +14,7 @@ import dev.holdfast.internal.federation.messaging.Network;
 import dev.holdfast.internal.federation.messaging.PeerClock;
 import dev.holdfast.internal.federation.relay.ChildRelayReports;
 import dev.holdfast.internal.federation.relay.Relay;
+import dev.holdfast.internal.federation.relay.ReleaseRequest;
 import dev.holdfast.internal.store.ObjectStore;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.spi.StorageException;
@@ -33,6 +34,7 @@ public final class FederationMember {
   private final FederationCollector collector;
   private final RetainerTracer tracer;
   private final @Nullable Relay relay;
+  private final String name;
 
   /**
    * Must be called before any client uses the engine, since objects may be frozen.
@@ -41,6 +43,7 @@ public final class FederationMember {
    */
   public FederationMember(Engine engine, Network network, String name) {
     this.engine = engine;
+    this.name = name;
     parts = engine.parts();
     messenger = new Messenger(parts, network);
     PeerClock clock = new PeerClock(parts);
@@ -115,14 +118,18 @@ public final class FederationMember {
   }
 
   private byte[] answer(Message message) {
+    if (message.topic() == MessageTopic.RELEASE) {
+      parts.store().header().checkEpoch(message.to());
+      ReleaseRequest request = ReleaseRequest.readFrom(new ByteSource(message.content()));
+      return relay == null ? request.applyTo(parts) : relay.release(request);
+    }
     if (relay != null && message.topic() != MessageTopic.HOLDINGS) {
       return relay.passOn(message);
     }
     if (message.topic() == MessageTopic.ADOPT) {
       parts.store().header().checkEpoch(message.to());
-      new RelayClientTransfer(parts.store(), parts.writer(), parts.registry(), parts.tables())
-          .adopt(message.content());
-      return new byte[0];
+      parts.relayClients().adopt(message.content());
+      return new ByteSink().putText(name).toArray();
     }
     return messenger.receive(message);
   }
@@ -160,10 +167,14 @@ public final class FederationMember {
     }
   }
 
-  /** As {@link #doUpkeep}, for the scheduled search for cycles, which may take long. */
+  /**
+   * As {@link #doUpkeep}, for what may take long: a search for cycles, or a relay's old upstream.
+   */
   public void searchIfDue() {
     if (relay == null) {
       cycles.searchIfDue();
+    } else {
+      relay.endFormerRegistrations();
     }
   }
 

@@ -8,6 +8,7 @@ import dev.holdfast.internal.server.access.Secret;
 import dev.holdfast.internal.server.access.Tokens;
 import dev.holdfast.internal.server.cluster.Cluster;
 import dev.holdfast.internal.server.files.DurableFiles;
+import dev.holdfast.internal.server.hosting.DepartedRelays;
 import dev.holdfast.internal.server.hosting.Services;
 import dev.holdfast.internal.server.hosting.StorageSetup;
 import dev.holdfast.internal.server.http.Origins;
@@ -79,6 +80,7 @@ final class Server implements AutoCloseable {
         Duration.ofSeconds(1),
         "peers",
         () -> services.forEachOpen(use -> federationJobs.startTurn(use.member())));
+    jobs.every(Duration.ofSeconds(1), "relays", new DepartedRelays(services)::deleteAll);
     jobs.every(Duration.ofSeconds(5), "metrics", metrics::sample);
     jobs.every(Duration.ofMinutes(1), "refusals", audit::endRound);
     jobs.every(Duration.ofMinutes(10), "audit", audit::prune);

@@ -66,7 +66,12 @@ public final class SeenTerms {
   public synchronized boolean follow() {
     Terms now = service.terms();
     ServiceInfo.Origin parting = now.partingFrom(terms, epoch);
-    if (!service.info().epoch().equals(epoch) || (parting != null && parting.seq() < seen())) {
+    ServiceInfo info = service.info();
+    if (!info.epoch().equals(epoch)) {
+      throw restored();
+    }
+    if (parting != null && parting.seq() < seen()) {
+      info.checkNotLagging(now, terms, seen());
       throw restored();
     }
     boolean isNew = !now.equals(terms);

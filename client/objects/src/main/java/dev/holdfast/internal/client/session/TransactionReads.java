@@ -15,6 +15,7 @@ import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.RelayLeftException;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
@@ -318,14 +319,14 @@ public final class TransactionReads implements Prefetcher.Source {
 
   /** Translates a failure. {@code NOT_FOUND} may mean the whole service rather than the object. */
   private HoldfastException translate(StoreException failure) {
-    if (failure.code() != ErrorCode.NOT_FOUND) {
+    if (failure.code() != ErrorCode.NOT_FOUND || failure instanceof RelayLeftException) {
       return ClientFailures.translate(failure);
     }
     try {
       session.patiently(session.seenTerms()::follow);
       return new ObjectGoneException(failure.getMessage(), failure);
     } catch (StoreException e) {
-      return e.code() != ErrorCode.NOT_FOUND
+      return e.code() != ErrorCode.NOT_FOUND || e instanceof RelayLeftException
           ? ClientFailures.translate(e)
           : new HoldfastException(
               e.getMessage()

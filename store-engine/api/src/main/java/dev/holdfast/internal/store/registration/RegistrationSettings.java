@@ -13,7 +13,7 @@ import java.time.Duration;
 public record RegistrationSettings(String name, boolean durable, Duration lease) {
 
   /** What the name of a relay's registration starts with. */
-  public static final String RELAY_PREFIX = "relay ";
+  private static final String RELAY_PREFIX = "relay ";
 
   public static final Duration DEFAULT_LEASE = Duration.ofSeconds(60);
 
@@ -26,5 +26,10 @@ public record RegistrationSettings(String name, boolean durable, Duration lease)
   /** A program may have such a name too, but hardly the same lease. */
   public boolean isRelay() {
     return name.startsWith(RELAY_PREFIX) && durable && lease.equals(RELAY_LEASE);
+  }
+
+  /** The name of the service, if the client {@linkplain #isRelay is a relay}. */
+  public String relayName() {
+    return name.substring(RELAY_PREFIX.length());
   }
 }

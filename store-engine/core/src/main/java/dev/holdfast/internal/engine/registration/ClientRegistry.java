@@ -20,6 +20,7 @@ import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.internal.store.registration.RegistrationInfo;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
+import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -33,6 +34,8 @@ import org.jspecify.annotations.Nullable;
  * its holdings stop being roots. Thread-safe.
  */
 public final class ClientRegistry {
+  private static final Duration UNUSED_RELAY_LEASE = Duration.ofMinutes(10);
+
   private final Store store;
   private final Writer writer;
   private final Holdings holdings;
@@ -70,9 +73,18 @@ public final class ClientRegistry {
   /** Ends the registrations whose lease has run out. */
   public CompletableFuture<?> endOverdue() {
     long now = now();
-    return store.locked(() -> registered.values().stream().noneMatch(it -> it.isOverdue(now)))
+    return store.locked(() -> registered.values().stream().noneMatch(it -> mustEnd(it, now)))
         ? StepRunner.done()
-        : writer.submitLocked(batch -> end(batch, it -> it.isOverdue(now)));
+        : writer.submitLocked(batch -> end(batch, it -> mustEnd(it, now)));
+  }
+
+  /** A relay reports as soon as it learns its id. If it does not, the answer never reached it. */
+  private boolean mustEnd(Registration client, long now) {
+    return client.isOverdue(now)
+        || (client.reportedStamp() == 0
+            && client.settings().isRelay()
+            && client.isSilentFor(UNUSED_RELAY_LEASE, now)
+            && holdings.setCount(client.id()) == 0);
   }
 
   public List<RegistrationInfo> list() {
@@ -86,6 +98,7 @@ public final class ClientRegistry {
                             it.id(),
                             it.settings(),
                             it.lastSeen(),
+                            it.isUnseen(),
                             holdings.union(it.id()).size(),
                             holdings.isUnreported(it.id()),
                             it.owner(),
@@ -237,7 +250,7 @@ public final class ClientRegistry {
     return id;
   }
 
-  private boolean end(Batch batch, Predicate<Registration> which) {
+  boolean end(Batch batch, Predicate<Registration> which) {
     for (Registration client : registered.values()) {
       if (which.test(client)) {
         batch.deleteEntry(Registration.PREFIX + client.id());

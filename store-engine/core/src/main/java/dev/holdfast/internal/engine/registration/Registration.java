@@ -18,10 +18,18 @@ final class Registration {
   static final String PREFIX = "replica/";
   static final String HELD_PREFIX = "held/";
 
+  /** Stands for a count that the client never told, where more follows it in the entry. */
+  private static final long UNTOLD = 1L << 32;
+
+  private static final long SEEN_STORED_EVERY_MILLIS = 60_000;
+
   private final String id;
   private final String owner;
   private final RegistrationSettings settings;
+  private long leaseFromMillis;
   private long lastSeenMillis;
+  private long storedSeenMillis;
+  private boolean unseen;
   private long lastStamp;
   private long reportedStamp;
 
@@ -36,6 +44,7 @@ final class Registration {
     this.id = id;
     this.owner = owner;
     this.settings = settings;
+    this.leaseFromMillis = nowMillis;
     this.lastSeenMillis = nowMillis;
     this.lastStamp = lastStamp;
   }
@@ -50,7 +59,10 @@ final class Registration {
             key.substring(PREFIX.length()), settings, in.nextText(), nowMillis, lastStamp);
     loaded.reportedStamp = in.nextUnsigned();
     loaded.opening = in.atEnd() ? "" : in.nextText();
-    loaded.setAside = in.atEnd() ? OptionalInt.empty() : OptionalInt.of((int) in.nextUnsigned());
+    long aside = in.atEnd() ? UNTOLD : in.nextUnsigned();
+    loaded.setAside = aside == UNTOLD ? OptionalInt.empty() : OptionalInt.of((int) aside);
+    loaded.seenBefore(in.atEnd() ? 0 : in.nextSigned());
+    loaded.storedSeenMillis = loaded.lastSeenMillis;
     return loaded;
   }
 
@@ -73,7 +85,8 @@ final class Registration {
     List<String> openings = report.openings();
     String latest = openings.isEmpty() ? opening : openings.get(openings.size() - 1);
     OptionalInt aside = report.setAside().isPresent() ? report.setAside() : setAside;
-    if (!latest.equals(opening) || (isDurable() && !aside.equals(setAside))) {
+    boolean isDue = lastSeenMillis - storedSeenMillis >= SEEN_STORED_EVERY_MILLIS;
+    if (!latest.equals(opening) || (isDurable() && (isDue || !aside.equals(setAside)))) {
       save(batch, reported, latest, aside);
     }
     batch.onPublish(
@@ -81,6 +94,33 @@ final class Registration {
           opening = latest;
           setAside = aside;
         });
+  }
+
+  /** Takes what a leaving relay knows of a client that is new here. Call it before saving. */
+  void inherit(long seenMillis, String opened) {
+    seenBefore(seenMillis);
+    opening = opened;
+  }
+
+  /**
+   * Takes what a leaving relay knows of a client that is registered here already, and starts its
+   * lease anew. If the openings differ, either may be the later one, so any will do.
+   */
+  void inheritAgain(long seenMillis, String opened, long nowMillis, Batch batch) {
+    String kept = opened.equals(opening) ? opening : "";
+    lastSeenMillis = Math.max(lastSeenMillis, seenMillis);
+    leaseFromMillis = nowMillis;
+    save(batch, reportedStamp, kept, setAside);
+    batch.onPublish(() -> opening = kept);
+  }
+
+  private void seenBefore(long millis) {
+    lastSeenMillis = millis;
+    unseen = true;
+  }
+
+  String opening() {
+    return opening;
   }
 
   void checkOpenings(List<String> openings) {
@@ -97,8 +137,10 @@ final class Registration {
         .putText(owner)
         .putUnsigned(reported)
         .putText(opened);
-    aside.ifPresent(out::putUnsigned);
+    long seen = lastSeenMillis;
+    out.putUnsigned(aside.isPresent() ? aside.getAsInt() : UNTOLD).putSigned(seen);
     batch.putEntry(PREFIX + id, out);
+    batch.onPublish(() -> storedSeenMillis = seen);
   }
 
   /** The key of the entry that stores one of the client's sets in {@code Holdings}. */
@@ -131,10 +173,20 @@ final class Registration {
   }
 
   boolean isOverdue(long nowMillis) {
-    return nowMillis - lastSeenMillis >= settings.lease().toMillis();
+    return isSilentFor(settings.lease(), nowMillis);
+  }
+
+  boolean isSilentFor(Duration time, long nowMillis) {
+    return nowMillis - leaseFromMillis >= time.toMillis();
+  }
+
+  boolean isUnseen() {
+    return unseen;
   }
 
   void renew(long nowMillis) {
+    unseen = false;
+    leaseFromMillis = nowMillis;
     lastSeenMillis = nowMillis;
   }
 

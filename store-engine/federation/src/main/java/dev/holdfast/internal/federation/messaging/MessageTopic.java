@@ -28,7 +28,9 @@ public enum MessageTopic {
   TERMS(14, 30),
   /** Asks whether a service deals with the sender, and which services it knows. */
   SURVEY(15, 10),
-  COLLECT(16, 900);
+  COLLECT(16, 900),
+  /** A relay ends a registration that it no longer needs, whichever token opened it. */
+  RELEASE(17, 30);
 
   private final int code;
   private final int patienceSeconds;

@@ -4,14 +4,13 @@ import dev.holdfast.internal.engine.Engine;
 import dev.holdfast.internal.engine.EngineParts;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.StoreHeader;
-import dev.holdfast.internal.engine.registration.RelayClientTransfer;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.federation.messaging.Message;
-import dev.holdfast.internal.federation.messaging.MessageTopic;
 import dev.holdfast.internal.federation.messaging.Network;
 import dev.holdfast.internal.store.ForwardingService;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.ObjectStore;
+import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.TypeCount;
 import dev.holdfast.internal.store.Verification;
 import dev.holdfast.internal.store.collector.Collector;
@@ -53,15 +52,15 @@ import org.jspecify.annotations.Nullable;
  * whole mirror at the upstream. Thread-safe.
  */
 public final class Relay extends ForwardingService implements ObjectStore {
-  /** The prefix of a relay's name among its upstream's registered clients. */
-  public static final String REPLICA_PREFIX = RegistrationSettings.RELAY_PREFIX;
-
+  private static final System.Logger LOG = System.getLogger(Relay.class.getName());
   private static final Duration REPORT_INTERVAL = Duration.ofMinutes(1);
 
   private final Engine engine;
   private final EngineParts parts;
   private final UpstreamRegistration upstream;
   private final WriteThrough writes;
+  private final Handover handover;
+  private final String name;
 
   /** Calls that can add to a child's holdings take the read lock. Leaving takes the write lock. */
   private final ReentrantReadWriteLock serving = new ReentrantReadWriteLock();
@@ -75,6 +74,8 @@ public final class Relay extends ForwardingService implements ObjectStore {
     this.parts = engine.parts();
     this.upstream = new UpstreamRegistration(parts, network, name);
     this.writes = new WriteThrough(engine, upstream);
+    this.handover = new Handover(parts, upstream);
+    this.name = name;
   }
 
   /** Initializes an empty storage for a relay, with the epoch of its upstream. */
@@ -88,40 +89,89 @@ public final class Relay extends ForwardingService implements ObjectStore {
     return UpstreamRegistration.isIn(engine.parts().store());
   }
 
-  public boolean isLeaving() {
-    return upstream.isLeaving();
+  /** Is present once the owner has the relay's children. */
+  public Optional<Departure> departure() {
+    return Optional.ofNullable(upstream.departure());
+  }
+
+  /** Whether the relay has left and holds nothing any more, so that it may be deleted. */
+  public boolean isDone() {
+    return upstream.hasLeft() && upstream.formers().isEmpty();
   }
 
   public String upstreamUrl() {
     return upstream.url();
   }
 
-  /** Returns why the last call to the upstream failed, or null. */
+  /** Returns why the relay does not follow the owner, or null. It may name further upstreams. */
   public @Nullable String problem() {
-    return upstream.problem();
+    String problem = upstream.health().problem();
+    Departure left = upstream.departure();
+    return left == null
+        ? problem
+        : left.refusal(name).getMessage()
+            + ". It is deleted once its upstream has released its holdings"
+            + (problem == null ? "" : ": " + problem);
+  }
+
+  /** As {@link #problem}, with no URL but the upstream's. */
+  public @Nullable String problemForReaders() {
+    String problem = problem();
+    return problem == null ? null : UpstreamHealth.withoutOtherUrls(problem, upstream.url());
+  }
+
+  @Override
+  public ServiceInfo info() {
+    return engine.info().ofRelay(problemForReaders());
   }
 
   /** Follows the upstream. Call this method about once a second. */
   public void doUpkeep() {
-    Instant now = parts.store().now();
-    if (upstream.isLeaving()) {
+    if (upstream.hasLeft()) {
+      releaseAll();
       return;
     }
-    // Catch up first, since a report holds up commits while it waits or pulls.
-    if (upstream.call(ObjectService::info).seq() > engine.info().seq()) {
-      catchUp();
-    }
-    if (now.isAfter(reported.plus(REPORT_INTERVAL))) {
-      report();
-      writes.tidy();
-      reported = now;
+    Instant now = parts.store().now();
+    Instant last = reported;
+    // After a failure the next round reports, since the upstream may have restarted.
+    reported = Instant.MIN;
+    upstream
+        .health()
+        .judge(
+            () -> {
+              ServiceInfo info = upstream.info();
+              // Catch up first, since a report holds up commits while it waits or pulls.
+              if (info.seq() != engine.info().seq()) {
+                catchUp();
+              }
+              boolean isDue = !upstream.isConfirmed() || now.isAfter(last.plus(REPORT_INTERVAL));
+              if (isDue) {
+                report();
+                writes.tidy();
+              }
+              reported = isDue ? now : last;
+              return info;
+            });
+    serveWith(handover::recall);
+  }
+
+  /** Ends the registrations from before a reconnection. An old address may keep this waiting. */
+  public void endFormerRegistrations() {
+    if (!upstream.hasLeft()) {
+      upstream.formers().endEverywhere();
     }
   }
 
   /** Makes the first copy. If that fails, tries to deregister from the upstream. */
   public void fill() {
     try {
-      catchUp();
+      upstream
+          .health()
+          .judge(
+              () -> {
+                catchUp();
+                return upstream.info();
+              });
     } catch (StoreException e) {
       try {
         upstream.deregister();
@@ -138,15 +188,18 @@ public final class Relay extends ForwardingService implements ObjectStore {
 
   /** Releases at the upstream the objects that the relay has collected. */
   public void report() {
-    serve(
-        () -> {
-          writes.report();
-          return true;
-        });
+    serveWith(writes::report);
   }
 
+  /** Takes another address or token. What then fails is tried again, and shows as a problem. */
   public void reconnect(String url, String token) {
     writes.exclusively(() -> upstream.reconnect(url, token));
+    try {
+      doUpkeep();
+      upstream.formers().endAtUpstream();
+    } catch (StoreException e) {
+      LOG.log(System.Logger.Level.DEBUG, "the relay follows its new upstream later", e);
+    }
   }
 
   /** Forwards a message that only the owner can answer. */
@@ -154,42 +207,75 @@ public final class Relay extends ForwardingService implements ObjectStore {
     return serve(() -> upstream.send(message));
   }
 
+  /** Ends a child's registration here, and wherever a relay above may have handed it. */
+  public byte[] release(ReleaseRequest request) {
+    return serve(
+        () -> {
+          byte[] answer = request.applyTo(parts);
+          try {
+            upstream.send(request.toMessage(upstream.epoch()));
+          } catch (StoreException e) {
+            if (!ReleaseRequest.isUnknownTo(e)) {
+              throw e;
+            }
+          }
+          return answer;
+        });
+  }
+
   /**
-   * Stops serving, hands the relay's children to the owner, and releases its holdings. After a
-   * failure the relay stays closed and keeps its holdings, and this method may be called again.
+   * Hands the relay's children to the owner, and releases its holdings. If this throws, the relay
+   * works on. Otherwise it has left, but may need more upkeep until it {@linkplain #isDone is
+   * done}.
    */
   public void leave() {
-    if (!upstream.isLeaving()) {
-      upstream.call(ObjectService::info);
+    if (!upstream.hasLeft()) {
+      // This finds an upstream that is away before any client has to wait for it.
+      report();
+      serving.writeLock().lock();
+      try {
+        if (!upstream.hasLeft()) {
+          writes.exclusively(() -> upstream.markLeft(handover.attempt()));
+        }
+      } finally {
+        serving.writeLock().unlock();
+      }
     }
-    byte[] children;
-    serving.writeLock().lock();
     try {
-      upstream.markLeaving();
-      children =
-          new RelayClientTransfer(parts.store(), parts.writer(), parts.registry(), parts.tables())
-              .export();
-    } finally {
-      serving.writeLock().unlock();
+      releaseAll();
+    } catch (StoreException e) {
+      LOG.log(System.Logger.Level.DEBUG, "the relay releases its holdings later", e);
     }
-    upstream.send(new Message(MessageTopic.ADOPT, upstream.epoch(), upstream.epoch(), children));
-    upstream.deregister();
+  }
+
+  /**
+   * The relay cannot serve again from here on, since a request to release may arrive at any time.
+   */
+  private void releaseAll() {
+    try {
+      upstream.formers().declareSpare();
+      upstream.formers().endEverywhere();
+    } catch (StoreException e) {
+      upstream.health().fail(e);
+      throw e;
+    }
   }
 
   @Override
   protected <T> T forward(
       @Nullable String transaction, @Nullable String replica, Supplier<T> call) {
-    return serve(call);
+    return promise(call);
   }
 
   @Override
   public Graph fetch(FetchRequest request) {
-    return read(request.ids(), () -> engine.fetch(request));
+    return read(request, request.ids(), () -> engine.fetch(request));
   }
 
   @Override
   public QueryResult query(QueryRequest request, BooleanSupplier isWanted) {
-    return read(List.of(request.search().id()), () -> engine.query(request, isWanted));
+    return read(
+        request.fetch(), List.of(request.search().id()), () -> engine.query(request, isWanted));
   }
 
   /** Asks the upstream, since the mirror's own indexes check no keys. */
@@ -233,7 +319,7 @@ public final class Relay extends ForwardingService implements ObjectStore {
 
   @Override
   public Transaction begin(Duration lease, OptionalLong since, String owner) {
-    return serve(() -> engine.begin(lease, since, owner));
+    return promise(() -> engine.begin(lease, since, owner));
   }
 
   @Override
@@ -253,12 +339,12 @@ public final class Relay extends ForwardingService implements ObjectStore {
 
   @Override
   public void renew(String replica) {
-    engine.renew(replica);
+    serveWith(() -> engine.renew(replica));
   }
 
   @Override
   public HoldingsReceipt report(String replica, HoldingsReport report) {
-    return serve(
+    return promise(
         () -> {
           upstream.acknowledge(report.acknowledged());
           HoldingsReceipt receipt = engine.report(replica, report);
@@ -279,7 +365,7 @@ public final class Relay extends ForwardingService implements ObjectStore {
 
   @Override
   public void deregister(String replica) {
-    engine.deregister(replica);
+    serveWith(() -> engine.deregister(replica));
   }
 
   @Override
@@ -333,9 +419,12 @@ public final class Relay extends ForwardingService implements ObjectStore {
     }
   }
 
-  private <T> T read(List<Long> named, Supplier<T> reading) {
+  private <T> T read(FetchRequest request, List<Long> named, Supplier<T> reading) {
     return serve(
         () -> {
+          if (request.replica() != null || request.transaction() != null) {
+            endDoubt();
+          }
           try {
             return reading.get();
           } catch (StoreException e) {
@@ -350,13 +439,36 @@ public final class Relay extends ForwardingService implements ObjectStore {
         });
   }
 
+  /** Serves a call that promises to keep objects alive. */
+  private <T> T promise(Supplier<T> work) {
+    return serve(
+        () -> {
+          endDoubt();
+          return work.get();
+        });
+  }
+
+  private void endDoubt() {
+    if (upstream.isInDoubt()) {
+      catchUp();
+    }
+  }
+
+  private void serveWith(Runnable work) {
+    serve(
+        () -> {
+          work.run();
+          return true;
+        });
+  }
+
+  /**
+   * A call waits for the outcome of a leave, so that its client moves only if it was handed over.
+   */
   private <T> T serve(Supplier<T> work) {
-    serving.readLock().lock();
+    WriteThrough.lock(serving.readLock());
     try {
-      if (upstream.isLeaving()) {
-        throw StoreException.unavailable(
-            "this relay is leaving; connect to the service that owns the objects");
-      }
+      upstream.checkNotLeft();
       return work.get();
     } finally {
       serving.readLock().unlock();

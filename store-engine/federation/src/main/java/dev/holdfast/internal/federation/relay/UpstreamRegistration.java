@@ -7,7 +7,9 @@ import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.format.StoredTerms;
+import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.internal.federation.messaging.CircuitBreaker;
 import dev.holdfast.internal.federation.messaging.Message;
 import dev.holdfast.internal.federation.messaging.MessageTopic;
@@ -30,7 +32,7 @@ import dev.holdfast.internal.store.spi.WriteBatch;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
-import java.util.Objects;
+import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -49,8 +51,12 @@ final class UpstreamRegistration implements AutoCloseable {
 
   private static final String KEY = "relay/upstream";
   private static final String TERMS_KEY = "relay/terms";
+  private static final String DEPARTURE_KEY = "relay/left";
 
-  /** The stored state. {@code replica} is the registration's id, and is empty at first. */
+  /**
+   * The stored state. {@code replica} is the registration's id, and is empty at first. Without a
+   * departure, {@code leaving} is from the first release, whose leave may have ended that id.
+   */
   private record State(String url, String token, String replica, boolean holding, boolean leaving) {
     ByteSink encode() {
       return new ByteSink()
@@ -72,12 +78,15 @@ final class UpstreamRegistration implements AutoCloseable {
   /** A random sender for a greeting. If that greeting comes back, the address is a loop. */
   private final String loopMarker;
 
+  private final UpstreamHealth health;
+  private final ReportMarks marks;
+  private final FormerRegistrations formers;
   private volatile State state;
   private volatile ObjectService service;
   private volatile boolean confirmed;
   private volatile boolean upstreamHasSets;
   private volatile IdSet gone = new IdSet();
-  private volatile @Nullable String problem;
+  private volatile @Nullable Departure departure;
 
   UpstreamRegistration(EngineParts parts, Network network, String name) {
     this.parts = parts;
@@ -87,6 +96,12 @@ final class UpstreamRegistration implements AutoCloseable {
     ByteSource in = parts.store().entries().require(KEY);
     state = new State(in.nextText(), in.nextText(), in.nextText(), in.nextFlag(), in.nextFlag());
     parts.store().mirrorTerms(StoredTerms.read(parts.store().entries().find(TERMS_KEY)));
+    ByteSource left = parts.store().entries().find(DEPARTURE_KEY);
+    departure =
+        left == null ? null : new Departure(left.nextText(), left.nextText(), left.nextFlag());
+    health = new UpstreamHealth(parts.store());
+    marks = new ReportMarks(parts);
+    formers = new FormerRegistrations(parts, network, this, marks);
     service = network.connect(state.url(), state.token());
   }
 
@@ -117,16 +132,40 @@ final class UpstreamRegistration implements AutoCloseable {
     return parts.store().terms().guard(epoch());
   }
 
-  boolean isLeaving() {
-    return state.leaving();
+  @Nullable Departure departure() {
+    return departure;
+  }
+
+  boolean hasLeft() {
+    return departure != null;
+  }
+
+  void checkNotLeft() {
+    Departure left = departure;
+    if (left != null) {
+      throw left.refusal(name);
+    }
+  }
+
+  /** Whether the upstream may have released the mirror at this relay's own request. */
+  boolean isInDoubt() {
+    return state.leaving() && !hasLeft();
+  }
+
+  boolean uses(String id) {
+    return !hasLeft() && id.equals(replica());
   }
 
   boolean isConfirmed() {
     return confirmed;
   }
 
-  @Nullable String problem() {
-    return problem;
+  UpstreamHealth health() {
+    return health;
+  }
+
+  FormerRegistrations formers() {
+    return formers;
   }
 
   /** The mirrored objects that the upstream collected while the relay had no lease there. */
@@ -134,22 +173,29 @@ final class UpstreamRegistration implements AutoCloseable {
     return gone;
   }
 
+  /** A refusal that concerns the upstream itself must not pass for one by this relay. */
   <T> T call(Function<ObjectService, T> call) {
     try {
-      T answer = breaker.call(() -> call.apply(service));
-      problem = null;
-      return answer;
+      return breaker.call(() -> health.awaiting(() -> call.apply(service)));
     } catch (StoreException e) {
       confirmed &= e.code() != ErrorCode.EXPIRED;
-      boolean turnedAway = e.code() == ErrorCode.UNAUTHORIZED || e.code() == ErrorCode.FORBIDDEN;
-      problem = turnedAway || e.code() == ErrorCode.UNAVAILABLE ? e.getMessage() : problem;
-      throw turnedAway
-          ? new StoreException(
-              ErrorCode.UNAVAILABLE,
-              "the upstream refuses this relay's token: " + e.getMessage(),
-              e)
-          : e;
+      String why = UpstreamHealth.whyUnusable(e, url());
+      if (why == null) {
+        throw e;
+      }
+      StoreException unusable = new StoreException(ErrorCode.UNAVAILABLE, why, e);
+      health.fail(unusable);
+      throw unusable;
     }
+  }
+
+  /** Asks the upstream for its state, and refuses one that is another service by now. */
+  ServiceInfo info() {
+    ServiceInfo info = call(ObjectService::info);
+    if (!info.epoch().equals(epoch())) {
+      throw parted();
+    }
+    return info;
   }
 
   /** Fetches objects that the relay holds from then on. */
@@ -222,14 +268,54 @@ final class UpstreamRegistration implements AutoCloseable {
    * @param catchUp brings the mirror up to date
    */
   void report(Runnable catchUp) {
+    checkNotLeft();
     follow();
-    if (!renew()) {
+    if ((isInDoubt() && state.holding()) || !renew()) {
       confirmed = false;
       stamp.set(0);
       String replica = call(upstream -> upstream.register(RegistrationSettings.ofRelay(name)));
-      save(old -> new State(old.url(), old.token(), replica, false, old.leaving()));
+      replace(old -> new State(old.url(), old.token(), replica, false, old.leaving()));
       renew();
     }
+    boolean hasMoved = !formers.areAllSpare();
+    if (hasMoved) {
+      // A new upstream may know the id from a failed leave of the old one, with older holdings.
+      holdAgain();
+    }
+    sendHoldings(catchUp);
+    if (hasMoved) {
+      holdStubs();
+      renew();
+      sendHoldings(catchUp);
+      formers.declareSpare();
+    }
+    confirmed = true;
+  }
+
+  /** The upstream learns what a version refers to in peers only by sending it. */
+  private void holdStubs() {
+    Store store = parts.store();
+    IdSet referring = new IdSet();
+    try (View view = store.view(View.READER)) {
+      store
+          .readableIds()
+          .minus(gone)
+          .forEach(
+              id -> {
+                if (view.tryPin(id) && !view.read(id).peerReferences(store.names()).isEmpty()) {
+                  referring.add(id);
+                }
+              });
+    }
+    while (!referring.isEmpty()) {
+      List<Long> some = LongList.boxed(referring.take(Limits.FETCH_OBJECTS));
+      some.forEach(referring::add);
+      Graph graph = fetch(FetchRequest.of(some).withLimit(some.size()).withEpoch(epoch()));
+      graph.objects().forEach(object -> referring.remove(object.id()));
+    }
+  }
+
+  private void sendHoldings(Runnable catchUp) {
     long asOf = stamp.get();
     // The upstream lists only changes to objects that it knows the relay to hold.
     if (state.holding()) {
@@ -256,9 +342,14 @@ final class UpstreamRegistration implements AutoCloseable {
                 send(new Message(MessageTopic.HOLDINGS, epoch(), epoch(), report.toArray()))));
     keys.forEach(acknowledged::remove);
     if (!state.holding()) {
-      save(old -> new State(old.url(), old.token(), old.replica(), true, old.leaving()));
+      parts.run(
+          batch -> {
+            if (state.leaving()) {
+              Handover.noteUnnamed(batch);
+            }
+            save(new State(state.url(), state.token(), state.replica(), true, false), batch);
+          });
     }
-    confirmed = true;
   }
 
   /** Refuses a snapshot of an upstream that lacks commits which this relay has. */
@@ -283,7 +374,7 @@ final class UpstreamRegistration implements AutoCloseable {
           token,
           new Message(MessageTopic.HELLO, loopMarker, epoch(), new byte[0]).encode(),
           MessageTopic.HELLO.patience());
-      save(old -> new State(url, token, old.replica(), old.holding(), old.leaving()));
+      replace(old -> new State(url, token, old.replica(), old.holding(), old.leaving()));
     } catch (RuntimeException e) {
       next.close();
       throw e;
@@ -312,8 +403,18 @@ final class UpstreamRegistration implements AutoCloseable {
         });
   }
 
-  void markLeaving() {
-    save(old -> new State(old.url(), old.token(), old.replica(), old.holding(), true));
+  /** From here on the relay serves nobody, and only has its registrations to end. */
+  void markLeft(Departure left) {
+    parts.run(
+        batch -> {
+          formers.add(state.url(), state.token(), state.replica(), batch);
+          save(
+              new State(state.url(), state.token(), state.replica(), state.holding(), true), batch);
+          batch.putEntry(
+              DEPARTURE_KEY,
+              new ByteSink().putText(left.owner()).putText(left.upstream()).putFlag(left.direct()));
+          batch.onPublish(() -> departure = left);
+        });
   }
 
   @Override
@@ -325,12 +426,9 @@ final class UpstreamRegistration implements AutoCloseable {
     Terms terms = parts.store().terms();
     Terms now = call(ObjectService::terms);
     ServiceInfo.Origin parting = now.partingFrom(terms, epoch());
-    if (!call(ObjectService::info).epoch().equals(epoch())
-        || (parting != null && parting.seq() < parts.store().position().seq())) {
-      confirmed = false;
-      problem =
-          "the upstream was restored or made anew, or put back from a copy, so its ids may name other objects; delete this relay, and create it again";
-      throw StoreException.unavailable(Objects.requireNonNull(problem));
+    info();
+    if (parting != null && parting.seq() < parts.store().position().seq()) {
+      throw parted();
     }
     if (!now.equals(terms)) {
       holdAgain();
@@ -340,6 +438,15 @@ final class UpstreamRegistration implements AutoCloseable {
             batch.onPublish(() -> parts.store().mirrorTerms(now));
           });
     }
+  }
+
+  private StoreException parted() {
+    confirmed = false;
+    StoreException refusal =
+        StoreException.unavailable(
+            "the upstream was restored or made anew, or put back from a copy, so its ids may name other objects; delete this relay, and create it again");
+    health.fail(refusal);
+    return refusal;
   }
 
   /** An upstream that was put back from a copy may lack holdings, and would not list changes. */
@@ -353,8 +460,10 @@ final class UpstreamRegistration implements AutoCloseable {
       missing.addAll(gone);
       gone = missing;
     } catch (StoreException e) {
-      // Without a registration, the next report registers anew.
-      e.rethrowUnless(ErrorCode.EXPIRED, ErrorCode.FORBIDDEN);
+      // Without a registration for its token, the relay goes on to register anew.
+      if (!(e.getCause() instanceof StoreException cause && cause.code() == ErrorCode.FORBIDDEN)) {
+        e.rethrowUnless(ErrorCode.EXPIRED);
+      }
     }
   }
 
@@ -369,14 +478,27 @@ final class UpstreamRegistration implements AutoCloseable {
   }
 
   private boolean renew() {
+    return !replica().isEmpty() && call(this::renewAt);
+  }
+
+  private boolean renewAt(ObjectService upstream) {
     try {
-      if (!replica().isEmpty()) {
-        stamp.set(
-            service
-                .report(replica(), new HoldingsReport(0, List.of(), List.of(), epoch()))
-                .stamp());
-      }
-      return !replica().isEmpty();
+      stamp.set(
+          marks
+              .tell(
+                  openings ->
+                      upstream.report(
+                          replica(),
+                          new HoldingsReport(
+                              0,
+                              List.of(),
+                              List.of(),
+                              epoch(),
+                              false,
+                              openings,
+                              OptionalInt.empty())))
+              .stamp());
+      return true;
     } catch (StoreException e) {
       // The call is forbidden once the relay has another token.
       e.rethrowUnless(ErrorCode.EXPIRED, ErrorCode.FORBIDDEN);
@@ -384,12 +506,17 @@ final class UpstreamRegistration implements AutoCloseable {
     }
   }
 
-  private void save(UnaryOperator<State> change) {
+  /** Changes the address, token or id, and remembers the registration as it was. */
+  private void replace(UnaryOperator<State> change) {
     parts.run(
         batch -> {
-          State next = change.apply(state);
-          batch.putEntry(KEY, next.encode());
-          batch.onPublish(() -> state = next);
+          formers.add(state.url(), state.token(), state.replica(), batch);
+          save(change.apply(state), batch);
         });
+  }
+
+  private void save(State next, Batch batch) {
+    batch.putEntry(KEY, next.encode());
+    batch.onPublish(() -> state = next);
   }
 }

@@ -298,7 +298,7 @@ final class WriteThrough {
   }
 
   /** Waits for a limited time, because the lock's holder may be waiting for a silent upstream. */
-  private static void lock(Lock lock) {
+  static void lock(Lock lock) {
     try {
       if (lock.tryLock(LOCK_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS)) {
         return;

@@ -210,6 +210,9 @@ final class ReplicaRegistration {
   private void follow(ServiceInfo service, Terms terms) {
     SyncPosition position = store.position();
     boolean sameEpoch = position.epoch.equals(service.epoch());
+    if (sameEpoch) {
+      service.checkNotLagging(terms, store.terms(), Math.max(position.serverSeq, position.seenSeq));
+    }
     ServiceInfo.Origin parting =
         sameEpoch ? terms.partingFrom(store.terms(), position.epoch) : null;
     boolean same = sameEpoch && service.seq() >= position.serverSeq;

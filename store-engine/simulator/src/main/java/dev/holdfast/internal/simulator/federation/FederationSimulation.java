@@ -206,10 +206,8 @@ public final class FederationSimulation implements Scenario {
     } else if (kind < 90) {
       counts.countIf(cleanup.reconnectIfOrphaned(site), FederationSituation.RELAY_RECONNECTED);
       site.doUpkeep();
-    } else if (kind < 92 && site.isRelay()) {
-      trace().add(site + " is told to leave");
-      site.leave();
-      counts.count(FederationSituation.RELAY_LEFT);
+    } else if (kind < 96 && kind != 92 && site.isRelay()) {
+      new RelayOperator(network, counts).act(site);
     } else if (kind == 92) {
       trace().add(site + " is cut off");
       cutOff.add(site);

@@ -1,7 +1,6 @@
 package dev.holdfast.internal.simulator.federation;
 
 import dev.holdfast.internal.federation.cycles.CycleSearchResult;
-import dev.holdfast.internal.federation.relay.Relay;
 import dev.holdfast.internal.simulator.Violation;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.QueryRequest;
@@ -9,7 +8,6 @@ import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.query.Search;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.Set;
@@ -23,14 +21,14 @@ record FinalCleanup(SimulatedNetwork network, CycleSearchResult.Method method, b
     network.trace().add("the network heals");
     network.set(new Disturbances() {});
     network.sites().forEach(SimulatedMember::start);
-    network.sites().stream().filter(SimulatedMember::isLeaving).forEach(this::finishLeaving);
     network.sites().forEach(this::reconnectIfOrphaned);
     List.copyOf(network.underWay()).forEach(Runnable::run);
+    RelayOperator.settle(network);
     // A collection that spanned the clock's jump would count as slow, and delay the next one.
     network.sites().forEach(SimulatedMember::runDueTasks);
     // This ends the leases of clients, but not the leases of relays.
     network.clock().advance(Duration.ofDays(2));
-    evictLostRegistrations();
+    RelayOperator.checkListedOnce(network);
     whenQuiet.run();
     Set<OwnedId> garbage = Set.of();
     for (int round = 0;
@@ -58,25 +56,6 @@ record FinalCleanup(SimulatedNetwork network, CycleSearchResult.Method method, b
       site.run(member -> member.relay().orElseThrow().reconnect(site.owner().toString(), ""));
     }
     return orphaned;
-  }
-
-  private void finishLeaving(SimulatedMember relay) {
-    reconnectIfOrphaned(relay);
-    relay.leave();
-  }
-
-  /** Stands in for the end of the long leases of relays that have left or registered anew. */
-  private void evictLostRegistrations() {
-    network.sites().forEach(SimulatedMember::doUpkeep);
-    Instant yesterday = network.clock().instant().minus(Duration.ofDays(1));
-    for (SimulatedMember site : network.sites()) {
-      site.engine().replicas().stream()
-          .filter(
-              registration ->
-                  registration.settings().name().startsWith(Relay.REPLICA_PREFIX)
-                      && registration.lastSeen().isBefore(yesterday))
-          .forEach(registration -> site.engine().deregister(registration.id()));
-    }
   }
 
   private void work(SimulatedMember site) {

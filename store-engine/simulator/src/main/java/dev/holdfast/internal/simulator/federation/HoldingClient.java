@@ -53,7 +53,7 @@ final class HoldingClient {
     }
     busy = true;
     try {
-      if (site.isGone()) {
+      if (site.isLeaving()) {
         counts.countIf(
             registration != null && !copies.isEmpty(),
             FederationSituation.CHILD_CAME_BACK_TO_THE_OWNER);

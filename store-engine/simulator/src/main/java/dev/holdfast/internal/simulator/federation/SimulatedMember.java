@@ -28,7 +28,6 @@ final class SimulatedMember {
   private final @Nullable SimulatedMember owner;
   private Run process;
   private boolean up = true;
-  private boolean gone;
   private int calls;
 
   /** For a relay, {@code owner} is the service that owns the objects. Otherwise it is null. */
@@ -63,21 +62,25 @@ final class SimulatedMember {
     return owner().engine().parts().peers().find(peerName) != null;
   }
 
+  /** Whether the owner has this relay's children. It is gone once it has released all, too. */
   boolean isLeaving() {
-    return member().relay().filter(Relay::isLeaving).isPresent();
+    return member().relay().flatMap(Relay::departure).isPresent();
   }
 
   boolean isGone() {
-    return gone;
+    return member().relay().filter(Relay::isDone).isPresent();
   }
 
   /** A relay takes one call at a time, since its locks cannot tell calls on one thread apart. */
   boolean answers() {
-    return up && !gone && (owner == null || calls == 0);
+    return up && !isGone() && (owner == null || calls == 0);
   }
 
   /** Runs one call in the service. */
   <T extends @Nullable Object> T serve(Supplier<T> call) {
+    if (isGone()) {
+      throw member().relay().flatMap(Relay::departure).orElseThrow().refusal(name);
+    }
     if (!answers()) {
       throw StoreException.unavailable(name + " does not answer");
     }
@@ -145,13 +148,17 @@ final class SimulatedMember {
     return () -> process = new Run(copy);
   }
 
+  /** Starts a second process, on a copy of the disk. */
+  SimulatedMember copy() {
+    return new SimulatedMember(name, network, process.disk.copy(), owner);
+  }
+
   void start() {
     up = true;
   }
 
   void leave() {
     run(member -> member.relay().orElseThrow().leave());
-    gone = true;
   }
 
   @Override

@@ -97,7 +97,7 @@ final class SimulatedNetwork {
 
   SimulatedMember addRelay(String name, SimulatedMember upstream) {
     SimulatedStorage disk = new SimulatedStorage();
-    Relay.seed(disk, upstream.toString(), "", upstream.engine().info().epoch(), 64);
+    Relay.seed(disk, upstream.toString(), "first", upstream.engine().info().epoch(), 64);
     SimulatedMember relay = add(new SimulatedMember(name, this, disk, upstream.owner()));
     relay.run(member -> member.relay().orElseThrow().fill());
     return relay;
@@ -113,7 +113,7 @@ final class SimulatedNetwork {
   }
 
   ObjectService client(SimulatedMember site) {
-    return connect(null, () -> true, site);
+    return connect(null, () -> true, site, "");
   }
 
   CollectorTables tables(Store store) {
@@ -144,15 +144,17 @@ final class SimulatedNetwork {
 
       @Override
       public ObjectService connect(String url, String token) {
-        return SimulatedNetwork.this.connect(from, alive, site(url));
+        return SimulatedNetwork.this.connect(from, alive, site(url), token);
       }
     };
   }
 
   private ObjectService connect(
-      @Nullable SimulatedMember from, BooleanSupplier alive, SimulatedMember to) {
+      @Nullable SimulatedMember from, BooleanSupplier alive, SimulatedMember to, String token) {
     return LossyLink.of(
-        ObjectService.class, () -> to.member().store(), link(from, alive, to, null));
+        ObjectService.class,
+        () -> TokenGuard.of(to.member().store(), token),
+        link(from, alive, to, null));
   }
 
   private SimulatedMember add(SimulatedMember site) {

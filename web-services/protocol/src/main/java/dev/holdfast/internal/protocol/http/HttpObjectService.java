@@ -4,6 +4,7 @@ import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.collector.GcRequest;
 import dev.holdfast.internal.protocol.message.graph.PackedGraphs;
 import dev.holdfast.internal.protocol.message.graph.TransactionRequest;
+import dev.holdfast.internal.protocol.message.peer.PeerList;
 import dev.holdfast.internal.protocol.message.registration.RegistrationRequest;
 import dev.holdfast.internal.protocol.message.service.ModelSettings;
 import dev.holdfast.internal.protocol.wire.Encoding;
@@ -85,8 +86,14 @@ public final class HttpObjectService implements ObjectService {
 
   /** Uses one transport for each node of a cluster. */
   public HttpObjectService(List<HttpTransport> transports, Traffic traffic) {
+    this(transports, List.of(), traffic);
+  }
+
+  /** One of the {@code spares} is used only if a relay that has left names it as its owner. */
+  public HttpObjectService(
+      List<HttpTransport> transports, List<HttpTransport> spares, Traffic traffic) {
     this.traffic = traffic;
-    nodes = new ServiceNodes(transports);
+    nodes = new ServiceNodes(transports, spares);
     polls = new LongPolls(nodes);
   }
 
@@ -324,6 +331,10 @@ public final class HttpObjectService implements ObjectService {
             .accepting(Encoding.CBOR.mediaType())
             .withPatience(silence.isZero() ? silence : silence.plusSeconds(seconds)),
         Messages.CHANGES);
+  }
+
+  public PeerList peers() {
+    return call(Request.of("GET", "/peers"), Messages.PEER_LIST);
   }
 
   /** Runs a full collection and waits for its end. This needs an admin's token. */

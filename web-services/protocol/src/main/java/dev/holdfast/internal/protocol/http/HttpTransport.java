@@ -144,6 +144,10 @@ public final class HttpTransport implements AutoCloseable {
         cancellation);
   }
 
+  boolean isAt(@Nullable String url) {
+    return base.equals(url);
+  }
+
   Timeouts timeouts() {
     return timeouts;
   }

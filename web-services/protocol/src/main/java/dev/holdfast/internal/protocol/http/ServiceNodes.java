@@ -3,38 +3,51 @@ package dev.holdfast.internal.protocol.http;
 import dev.holdfast.internal.jdk.DaemonThreads;
 import dev.holdfast.internal.store.error.CommitInDoubtException;
 import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.RelayLeftException;
 import dev.holdfast.internal.store.error.StoreException;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The nodes through which a client reaches one service. Calls use one node until it fails. With
  * several nodes, a watchdog also ends the calls to a node that has stopped answering without
- * closing its connections. Thread-safe.
+ * closing its connections. A relay that has left is not called again while there is another node.
+ * Thread-safe.
  */
 final class ServiceNodes {
   private static final Duration SUSPECT_AFTER = Duration.ofSeconds(3);
 
   private record Pending(HttpTransport node, long sinceNanos) {}
 
-  private final List<HttpTransport> all;
-  private final AtomicInteger current = new AtomicInteger();
+  private final List<HttpTransport> given;
+  private final List<HttpTransport> spares;
+
+  /** The nodes that are still in use, the present one first. It is replaced under this lock. */
+  private volatile List<HttpTransport> all;
+
+  private volatile @Nullable RelayLeftException movedBy;
   private final Map<Cancellation, Pending> pending = new ConcurrentHashMap<>();
   private final ScheduledExecutorService watchdog =
       Executors.newSingleThreadScheduledExecutor(new DaemonThreads("holdfast-watchdog"));
 
+  /** One of the {@code spares} is called only once a relay has named it as its owner. */
   @SuppressWarnings("FutureReturnValueIgnored") // it throws nothing
-  ServiceNodes(List<HttpTransport> all) {
+  ServiceNodes(List<HttpTransport> all, List<HttpTransport> spares) {
     if (all.isEmpty()) {
       throw StoreException.invalid("the list of URLs is empty");
     }
-    this.all = List.copyOf(all);
+    this.given = List.copyOf(all);
+    this.spares = List.copyOf(spares);
+    this.all = given;
     if (all.size() > 1) {
       watchdog.scheduleWithFixedDelay(this::endStalledCalls, 1, 1, TimeUnit.SECONDS);
     }
@@ -46,19 +59,23 @@ final class ServiceNodes {
 
   /** Tries each node at most once, and moves on only if the request cannot take effect twice. */
   <T> T send(Request request, HttpAnswer.Reader<T> reader, Cancellation cancellation) {
-    for (int tried = 1; ; tried++) {
-      int index = current.get();
+    for (int tried = 0, moves = 0; ; ) {
+      HttpTransport node = all.get(0);
       Cancellation attempt = new Cancellation();
       cancellation.watch(attempt::cancel);
-      pending.put(attempt, new Pending(all.get(index), System.nanoTime()));
+      pending.put(attempt, new Pending(node, System.nanoTime()));
       try {
-        return all.get(index).send(request, reader, attempt);
-      } catch (StoreException e) {
-        if (e.code() != ErrorCode.UNAVAILABLE || !cancellation.release()) {
+        return node.send(request, reader, attempt);
+      } catch (RelayLeftException e) {
+        if (!cancellation.release() || moves++ > given.size() + spares.size() || !drop(node, e)) {
           throw e;
         }
-        current.compareAndSet(index, (index + 1) % all.size());
-        if (tried == all.size()
+      } catch (StoreException e) {
+        if (e.code() != ErrorCode.UNAVAILABLE || !cancellation.release()) {
+          throw withMove(e);
+        }
+        pass(node);
+        if (++tried >= all.size()
             || request.effect() == Request.Effect.ONCE
             || e instanceof CommitInDoubtException) {
           throw e;
@@ -71,7 +88,51 @@ final class ServiceNodes {
 
   void close() {
     watchdog.shutdownNow();
-    all.forEach(HttpTransport::close);
+    given.forEach(HttpTransport::close);
+    spares.forEach(HttpTransport::close);
+  }
+
+  private synchronized void pass(HttpTransport failed) {
+    if (all.get(0).equals(failed)) {
+      List<HttpTransport> next = new ArrayList<>(all);
+      Collections.rotate(next, -1);
+      all = List.copyOf(next);
+    }
+  }
+
+  /** Goes on with the owner, or else with the next node. Returns false if there is none. */
+  private synchronized boolean drop(HttpTransport relay, RelayLeftException left) {
+    if (!all.contains(relay)) {
+      return true;
+    }
+    List<HttpTransport> next = new ArrayList<>(all);
+    next.remove(relay);
+    Stream.concat(spares.stream(), List.copyOf(next).stream())
+        .filter(node -> node.isAt(left.ownerUrl()) && !node.equals(relay))
+        .findFirst()
+        .ifPresent(
+            owner -> {
+              next.removeIf(node -> node.isAt(left.ownerUrl()));
+              next.add(0, owner);
+            });
+    if (next.isEmpty()) {
+      return false;
+    }
+    all = List.copyOf(next);
+    movedBy = left;
+    return true;
+  }
+
+  /** The owner may not know the token that was made for the relay. */
+  private StoreException withMove(StoreException refusal) {
+    RelayLeftException left = movedBy;
+    return left != null
+            && (refusal.code() == ErrorCode.UNAUTHORIZED || refusal.code() == ErrorCode.FORBIDDEN)
+        ? new StoreException(
+            refusal.code(),
+            refusal.getMessage() + " (" + left.getMessage() + " with a token for it)",
+            refusal)
+        : refusal;
   }
 
   private void endStalledCalls() {

@@ -6,6 +6,7 @@ import dev.holdfast.internal.store.commit.LabelException;
 import dev.holdfast.internal.store.error.CommitInDoubtException;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.MissingObjectException;
+import dev.holdfast.internal.store.error.RelayLeftException;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.ObjectVersion;
 import dev.holdfast.internal.store.query.DuplicateKeyException;
@@ -25,6 +26,8 @@ import org.jspecify.annotations.Nullable;
  * @param index with {@code duplicate}, the name of the unique index
  * @param holder with {@code duplicate}, the id of the object that has the key, unless it is new
  * @param outcomeUnknown with {@code unavailable}, true if a commit may have happened
+ * @param owner with {@code not-found} for a relay that has left, the owner's name
+ * @param ownerUrl with {@code owner}, its URL if it was the relay's upstream
  */
 public record Problem(
     @Nullable String title,
@@ -36,7 +39,9 @@ public record Problem(
     @Nullable Label label,
     @Nullable String index,
     @Nullable String holder,
-    @Nullable Boolean outcomeUnknown) {
+    @Nullable Boolean outcomeUnknown,
+    @Nullable String owner,
+    @Nullable String ownerUrl) {
 
   public static final String MEDIA_TYPE = "application/problem+json";
 
@@ -57,13 +62,26 @@ public record Problem(
         failure instanceof DuplicateKeyException twice && twice.holder().isPresent()
             ? Long.toString(twice.holder().getAsLong())
             : null,
-        failure instanceof CommitInDoubtException ? true : null);
+        failure instanceof CommitInDoubtException ? true : null,
+        failure instanceof RelayLeftException left ? left.owner() : null,
+        failure instanceof RelayLeftException left ? left.ownerUrl() : null);
   }
 
   /** Returns a problem whose status, such as 405 or 415, is not the usual status of its code. */
   public static Problem of(int status, ErrorCode code, String detail) {
     return new Problem(
-        title(status), status, code.wireName(), detail, null, null, null, null, null, null);
+        title(status),
+        status,
+        code.wireName(),
+        detail,
+        null,
+        null,
+        null,
+        null,
+        null,
+        null,
+        null,
+        null);
   }
 
   public static int status(ErrorCode code) {
@@ -129,6 +147,9 @@ public record Problem(
             .orElse(codeOf(status));
     if (Objects.equals(outcomeUnknown, true)) {
       return new CommitInDoubtException(detail, null);
+    }
+    if (known == ErrorCode.NOT_FOUND && owner != null) {
+      return new RelayLeftException(detail, owner, ownerUrl);
     }
     if (known == ErrorCode.CONFLICT) {
       return new CommitConflictException(detail, conflicts == null ? List.of() : conflicts);

@@ -1,9 +1,11 @@
 package dev.holdfast.internal.server.catalog;
 
+import dev.holdfast.internal.federation.relay.Departure;
 import dev.holdfast.internal.server.catalog.entry.CatalogEntry;
 import dev.holdfast.internal.server.catalog.entry.ServiceName;
 import dev.holdfast.internal.server.catalog.entry.StoreLocation;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * The durable list of services and of <em>scrap</em>: stores that are half made or half deleted.
@@ -25,6 +27,12 @@ public interface Catalog {
 
   /** Removes the service of this name. Its current store becomes scrap. */
   void remove(CatalogEntry service);
+
+  /** As {@link #remove}, and notes where the relay's clients went, until the name is used again. */
+  void removeRelay(CatalogEntry relay, Departure departure);
+
+  /** Is present if the last service of this name was a relay that has left. */
+  Optional<Departure> departureOf(ServiceName name);
 
   /** Gives a service a reserved store, and scraps the old one. Fails if the entry has changed. */
   void move(CatalogEntry service, StoreLocation target);

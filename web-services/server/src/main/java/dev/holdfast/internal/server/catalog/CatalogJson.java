@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdfast.internal.federation.relay.Departure;
 import dev.holdfast.internal.server.catalog.entry.CatalogEntry;
 import dev.holdfast.internal.server.catalog.entry.ServiceName;
 import dev.holdfast.internal.server.catalog.entry.StoreLocation;
@@ -13,6 +14,8 @@ import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.spi.StorageException;
 import java.io.IOException;
+import java.util.LinkedHashMap;
+import java.util.Map;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
@@ -68,6 +71,24 @@ final class CatalogJson {
 
   static ObjectNode put(ObjectNode node, StoreLocation location) {
     return node.put("storage", location.storage()).put("key", location.key());
+  }
+
+  static ObjectNode put(ObjectNode node, ServiceName relay, Departure departure) {
+    return node.put("name", relay.text())
+        .put("owner", departure.owner())
+        .put("upstream", departure.upstream())
+        .put("direct", departure.direct());
+  }
+
+  static Map<ServiceName, Departure> departures(Stream<JsonNode> nodes) {
+    Map<ServiceName, Departure> all = new LinkedHashMap<>();
+    nodes.forEach(
+        node ->
+            all.put(
+                new ServiceName(text(node, "name")),
+                new Departure(
+                    text(node, "owner"), text(node, "upstream"), node.path("direct").asBoolean())));
+    return all;
   }
 
   static CatalogEntry service(JsonNode node) {

@@ -2,6 +2,7 @@ package dev.holdfast.internal.server.catalog;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdfast.internal.federation.relay.Departure;
 import dev.holdfast.internal.relational.CatalogTable;
 import dev.holdfast.internal.relational.RelationalDatabase;
 import dev.holdfast.internal.server.catalog.entry.CatalogEntry;
@@ -18,18 +19,20 @@ import java.util.Objects;
 import java.util.TreeMap;
 import java.util.UUID;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A snapshot of the catalog in a database: a row for each service and each scrap store, and a head
- * row that every change rewrites. So a change applies only to the exact state that it was computed
- * from. Immutable.
+ * A snapshot of the catalog in a database: a row for each service, scrap store and departure, and a
+ * head row that every change rewrites. So a change applies only to the exact state that it was
+ * computed from. Immutable.
  */
 final class CatalogRows {
   private static final String PREFIX = "catalog/";
   private static final String HEAD = PREFIX + "head";
   private static final String SERVICE = PREFIX + "service/";
   private static final String SCRAP = PREFIX + "scrap/";
+  private static final String LEFT = PREFIX + "left/";
 
   private final RelationalDatabase database;
   private final Map<String, Long> versions = new HashMap<>();
@@ -43,6 +46,7 @@ final class CatalogRows {
     String found = null;
     List<CatalogEntry> services = new ArrayList<>();
     List<StoreLocation> scrap = new ArrayList<>();
+    Map<ServiceName, Departure> departures = new LinkedHashMap<>();
     for (CatalogTable.Row row : database.catalog().list(PREFIX)) {
       versions.put(row.name(), row.version());
       if (row.name().equals(HEAD)) {
@@ -53,11 +57,13 @@ final class CatalogRows {
         byName.put(service.name(), place(row, service));
       } else if (row.name().startsWith(SCRAP)) {
         scrap.add(place(row, null).location());
+      } else if (row.name().startsWith(LEFT)) {
+        departures.putAll(parse(row, json -> CatalogJson.departures(Stream.of(json))));
       }
     }
     id = found;
     try {
-      content = new CatalogContent(services, scrap);
+      content = new CatalogContent(services, scrap, departures);
     } catch (StoreException e) {
       throw CatalogJson.damaged("the catalog in " + database, e.getMessage());
     }
@@ -164,6 +170,13 @@ final class CatalogRows {
           SCRAP + location.storage() + "/" + location.key(),
           CatalogJson.put(ownedBy(owners.apply(location)), location));
     }
+    content
+        .departures()
+        .forEach(
+            (relay, departure) ->
+                rows.put(
+                    LEFT + relay.text(),
+                    CatalogJson.put(CatalogJson.document(), relay, departure)));
     return rows;
   }
 

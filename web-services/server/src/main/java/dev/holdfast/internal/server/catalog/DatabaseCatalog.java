@@ -1,5 +1,6 @@
 package dev.holdfast.internal.server.catalog;
 
+import dev.holdfast.internal.federation.relay.Departure;
 import dev.holdfast.internal.relational.RelationalDatabase;
 import dev.holdfast.internal.server.catalog.entry.CatalogEntry;
 import dev.holdfast.internal.server.catalog.entry.ServiceName;
@@ -121,6 +122,16 @@ public final class DatabaseCatalog implements Catalog {
               ? rows.content()
               : checkOwn(rows, store.location()).remove(service.name());
         });
+  }
+
+  @Override
+  public void removeRelay(CatalogEntry relay, Departure departure) {
+    change(rows -> checkOwn(rows, relay.location()).removeRelay(relay.name(), departure));
+  }
+
+  @Override
+  public Optional<Departure> departureOf(ServiceName name) {
+    return Optional.ofNullable(lastRead).map(rows -> rows.content().departures().get(name));
   }
 
   @Override

@@ -3,7 +3,9 @@ package dev.holdfast.internal.server.catalog;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdfast.internal.federation.relay.Departure;
 import dev.holdfast.internal.server.catalog.entry.CatalogEntry;
+import dev.holdfast.internal.server.catalog.entry.ServiceName;
 import dev.holdfast.internal.server.catalog.entry.StoreLocation;
 import dev.holdfast.internal.server.files.DurableFiles;
 import dev.holdfast.internal.store.spi.StorageException;
@@ -13,8 +15,10 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 /**
  * A catalog in one JSON file, replaced whole by each change. It keeps nothing in memory, so after a
@@ -22,6 +26,7 @@ import java.util.function.Function;
  */
 public final class FileCatalog implements Catalog {
   private static final String SUCCESSOR = "database";
+  private static final String LEFT = "left";
 
   private final Path file;
 
@@ -62,6 +67,16 @@ public final class FileCatalog implements Catalog {
   }
 
   @Override
+  public synchronized void removeRelay(CatalogEntry relay, Departure departure) {
+    write(read().removeRelay(relay.name(), departure));
+  }
+
+  @Override
+  public synchronized Optional<Departure> departureOf(ServiceName name) {
+    return Optional.ofNullable(read().departures().get(name));
+  }
+
+  @Override
   public synchronized void move(CatalogEntry service, StoreLocation target) {
     write(read().move(service, target));
   }
@@ -93,7 +108,8 @@ public final class FileCatalog implements Catalog {
 
   /** Writes a copy beside the catalog, which an operator can start from if the database is lost. */
   synchronized void keepCopy(String name, List<CatalogEntry> services) {
-    new FileCatalog(file.resolveSibling(name)).write(new CatalogContent(services, List.of()));
+    new FileCatalog(file.resolveSibling(name))
+        .write(new CatalogContent(services, List.of(), Map.of()));
   }
 
   /** Names the successor, and keeps only the given content. Any other change drops the name. */
@@ -106,7 +122,9 @@ public final class FileCatalog implements Catalog {
         root ->
             new CatalogContent(
                 CatalogJson.elements(root, "services").map(CatalogJson::service).toList(),
-                CatalogJson.elements(root, "scrap").map(CatalogJson::location).toList()));
+                CatalogJson.elements(root, "scrap").map(CatalogJson::location).toList(),
+                CatalogJson.departures(
+                    root.has(LEFT) ? CatalogJson.elements(root, LEFT) : Stream.empty())));
   }
 
   private <T> T parse(Function<JsonNode, T> reader) {
@@ -140,6 +158,11 @@ public final class FileCatalog implements Catalog {
     content.services().forEach(service -> CatalogJson.put(services.addObject(), service));
     ArrayNode scrap = root.putArray("scrap");
     content.scrap().forEach(location -> CatalogJson.put(scrap.addObject(), location));
+    content
+        .departures()
+        .forEach(
+            (relay, departure) ->
+                CatalogJson.put(root.withArray(LEFT).addObject(), relay, departure));
     return root;
   }
 }

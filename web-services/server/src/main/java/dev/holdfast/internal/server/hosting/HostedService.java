@@ -1,5 +1,7 @@
 package dev.holdfast.internal.server.hosting;
 
+import dev.holdfast.internal.federation.relay.Departure;
+import dev.holdfast.internal.federation.relay.Relay;
 import dev.holdfast.internal.server.catalog.Catalog;
 import dev.holdfast.internal.server.catalog.entry.CatalogEntry;
 import dev.holdfast.internal.server.catalog.entry.StoreLocation;
@@ -16,6 +18,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -81,6 +84,13 @@ final class HostedService {
 
   boolean isOpen() {
     return state instanceof Open;
+  }
+
+  /** Is present for an open relay that has left. */
+  Optional<Departure> departure() {
+    return state instanceof Open open
+        ? open.useCounter().member().relay().flatMap(Relay::departure)
+        : Optional.empty();
   }
 
   ServiceUse borrow() {

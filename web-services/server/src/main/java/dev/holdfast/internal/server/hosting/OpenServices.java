@@ -77,8 +77,13 @@ final class OpenServices {
       if (catalog.lists(name)) {
         throw StoreException.unavailable(name + " has moved to another node; try again");
       }
-      throw StoreException.notFound(
-          "there is no " + name + "; PUT /services/" + name.text() + " creates it");
+      throw catalog
+          .departureOf(name)
+          .<StoreException>map(departure -> departure.refusal(name.text()))
+          .orElseGet(
+              () ->
+                  StoreException.notFound(
+                      "there is no " + name + "; PUT /services/" + name.text() + " creates it"));
     }
     return service;
   }
@@ -126,7 +131,13 @@ final class OpenServices {
   void remove(HostedService service) {
     service.stopMigration();
     try {
-      change(() -> catalog.remove(service.entry()));
+      change(
+          () ->
+              service
+                  .departure()
+                  .ifPresentOrElse(
+                      departure -> catalog.removeRelay(service.entry(), departure),
+                      () -> catalog.remove(service.entry())));
     } catch (RuntimeException e) {
       tidy();
       if (doubt != null) {

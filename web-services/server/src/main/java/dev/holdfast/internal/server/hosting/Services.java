@@ -3,6 +3,7 @@ package dev.holdfast.internal.server.hosting;
 import dev.holdfast.internal.engine.backup.Restore;
 import dev.holdfast.internal.engine.backup.Salvage;
 import dev.holdfast.internal.engine.migration.MovableStorage;
+import dev.holdfast.internal.federation.relay.Relay;
 import dev.holdfast.internal.protocol.message.peer.PeerEndpoint;
 import dev.holdfast.internal.server.catalog.Catalog;
 import dev.holdfast.internal.server.catalog.Placement;
@@ -226,6 +227,11 @@ public final class Services implements AutoCloseable {
     }
     try (ServiceUse use = borrow(name)) {
       checkSettings(use.entry(), storage, null);
+      if (use.member().relay().flatMap(Relay::departure).isPresent()) {
+        throw new CommitConflictException(
+            name + " has left, and waits for its upstream; delete it first, or choose another name",
+            List.of());
+      }
       if (use.member()
           .relay()
           .filter(relay -> relay.upstreamUrl().equals(upstream.url()))

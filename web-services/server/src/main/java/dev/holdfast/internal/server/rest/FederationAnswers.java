@@ -6,7 +6,6 @@ import dev.holdfast.internal.federation.PeerStatus;
 import dev.holdfast.internal.federation.cycles.CycleSearchResult;
 import dev.holdfast.internal.federation.cycles.RetainerTrace;
 import dev.holdfast.internal.federation.messaging.Messenger;
-import dev.holdfast.internal.federation.relay.Relay;
 import dev.holdfast.internal.protocol.message.collector.FederationGcReport;
 import dev.holdfast.internal.protocol.message.collector.RetainerChain;
 import dev.holdfast.internal.protocol.message.peer.CycleReport;
@@ -24,13 +23,14 @@ final class FederationAnswers {
         member.store().info().epoch(),
         member.peers().stream().map(FederationAnswers::of).toList(),
         member.store().replicas().stream()
-            .filter(replica -> replica.settings().name().startsWith(Relay.REPLICA_PREFIX))
+            .filter(replica -> replica.settings().isRelay())
             .map(
                 replica ->
                     new PeerList.Relay(
-                        replica.settings().name().substring(Relay.REPLICA_PREFIX.length()),
+                        replica.settings().relayName(),
                         replica.holdings(),
-                        replica.lastSeen()))
+                        replica.lastSeen(),
+                        replica.unseen()))
             .toList(),
         member.frozenObjects());
   }

@@ -5,12 +5,12 @@ import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.access.Role;
 import dev.holdfast.internal.protocol.message.peer.PeerEndpoint;
 import dev.holdfast.internal.server.access.Needs;
-import dev.holdfast.internal.server.catalog.entry.StoreLocation;
+import dev.holdfast.internal.server.catalog.entry.CatalogEntry;
+import dev.holdfast.internal.server.hosting.DepartedRelays;
 import dev.holdfast.internal.server.hosting.ServiceUse;
 import dev.holdfast.internal.server.hosting.Services;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.Reply;
-import dev.holdfast.internal.store.commit.CommitConflictException;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import jakarta.enterprise.context.Dependent;
@@ -20,8 +20,8 @@ import jakarta.ws.rs.POST;
 import jakarta.ws.rs.PUT;
 import jakarta.ws.rs.Path;
 import jakarta.ws.rs.Produces;
+import jakarta.ws.rs.core.Response;
 import java.io.IOException;
-import java.util.List;
 
 /** Moves a relay to another upstream, and lets it leave. */
 @Path("services")
@@ -29,6 +29,7 @@ import java.util.List;
 @Dependent
 public class RelaysResource {
   @Inject Services services;
+  @Inject ServiceDescriptions descriptions;
 
   @PUT
   @Path("{name}/upstream")
@@ -51,20 +52,20 @@ public class RelaysResource {
   @POST
   @Path("{name}/leave")
   @Needs(value = Role.ADMIN, audit = "let relay leave")
-  public void leave(@BeanParam ServiceAddress address) {
-    StoreLocation left;
+  public Response leave(@BeanParam ServiceAddress address) {
+    CatalogEntry left;
     try (ServiceUse use = address.borrow(services)) {
-      relayIn(use).leave();
-      left = use.entry().location();
+      Relay relay = relayIn(use);
+      relay.leave();
+      if (!relay.isDone()) {
+        return Response.accepted(
+                new Reply<>(Messages.SERVICE, descriptions.of(address.name(), address.call())))
+            .build();
+      }
+      left = use.entry();
     }
-    services.delete(
-        address.name(),
-        () -> {
-          if (!services.entry(address.name()).location().equals(left)) {
-            throw new CommitConflictException(
-                address.name() + " has changed meanwhile; look at it again", List.of());
-          }
-        });
+    new DepartedRelays(services).delete(left);
+    return Response.noContent().build();
   }
 
   private static Relay relayIn(ServiceUse use) {

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.server.rest;
 
+import dev.holdfast.internal.federation.relay.Relay;
 import dev.holdfast.internal.protocol.message.access.Role;
 import dev.holdfast.internal.protocol.message.service.MigrationProgress;
 import dev.holdfast.internal.protocol.message.service.ServiceDescription;
@@ -22,6 +23,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Describes services. Thread-safe. */
@@ -40,14 +42,21 @@ public class ServiceDescriptions {
 
   /** Fails if the service should be open, and is not. */
   ServiceDescription of(ServiceName name) {
-    return describe(name).on(node());
+    return describe(name, Relay::problemForReaders).on(node());
+  }
+
+  /** Only an admin, who can give a relay another upstream, is shown the addresses beyond it. */
+  ServiceDescription of(ServiceName name, AdmittedRequest call) {
+    return call.caller().may(Role.ADMIN, name.text())
+        ? describe(name, Relay::problem).on(node())
+        : of(name);
   }
 
   private @Nullable String node() {
     return cluster.map(Cluster::nodeId).orElse(null);
   }
 
-  private ServiceDescription describe(ServiceName name) {
+  private ServiceDescription describe(ServiceName name, Function<Relay, @Nullable String> problem) {
     CatalogEntry listed = services.entry(name);
     if (!listed.loaded()) {
       return ServiceDescription.notOpen(
@@ -66,7 +75,7 @@ public class ServiceDescriptions {
           metrics.of(use).commitsInLastMinute(info.seq()),
           use.member()
               .relay()
-              .map(it -> new ServiceDescription.Upstream(it.upstreamUrl(), it.problem()))
+              .map(it -> new ServiceDescription.Upstream(it.upstreamUrl(), problem.apply(it)))
               .orElse(null));
     }
   }
@@ -81,7 +90,7 @@ public class ServiceDescriptions {
       String name = entry.name().text();
       try {
         if (caller.may(Role.READER, name)) {
-          all.put(name, of(entry.name()));
+          all.put(name, of(entry.name(), call));
         }
       } catch (StoreException e) {
         if (e.code() != ErrorCode.NOT_FOUND) {

@@ -62,7 +62,7 @@ public class ServicesResource {
   @Needs(Role.READER)
   public Reply<ServiceDescription> get(@BeanParam ServiceAddress address) {
     address.checkEpoch(services);
-    return new Reply<>(Messages.SERVICE, descriptions.of(address.name()));
+    return new Reply<>(Messages.SERVICE, descriptions.of(address.name(), address.call()));
   }
 
   @PUT

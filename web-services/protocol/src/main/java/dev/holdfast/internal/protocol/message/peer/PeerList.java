@@ -33,6 +33,6 @@ public record PeerList(String identity, List<Peer> peers, List<Relay> relays, lo
       @Nullable Instant lastCalled,
       @Nullable String error) {}
 
-  /** A relay that copies this service. */
-  public record Relay(String name, long holdings, Instant lastSeen) {}
+  /** A relay that copies this service. It is unseen if it has yet to call since a restart. */
+  public record Relay(String name, long holdings, Instant lastSeen, boolean unseen) {}
 }

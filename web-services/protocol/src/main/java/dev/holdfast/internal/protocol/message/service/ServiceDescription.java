@@ -1,5 +1,6 @@
 package dev.holdfast.internal.protocol.message.service;
 
+
 import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
@@ -28,7 +29,7 @@ public record ServiceDescription(
     @Nullable Long commitsLastMinute,
     @Nullable String node,
     @Nullable Upstream upstream) {
-  /** The service that a relay copies. The error, if any, is from the last attempt to use it. */
+  /** The service that a relay copies. The error, if any, says why the relay does not follow. */
   public record Upstream(String url, @Nullable String error) {}
 
   public static final String OPEN = "open";
@@ -95,6 +96,7 @@ public record ServiceDescription(
               + " is not open: "
               + (error == null ? state : error));
     }
-    return new ServiceInfo(seq, epoch, objects, bytes, partitionSize, restoredFrom);
+    ServiceInfo info = new ServiceInfo(seq, epoch, objects, bytes, partitionSize, restoredFrom);
+    return upstream == null ? info : info.ofRelay(upstream.error());
   }
 }
