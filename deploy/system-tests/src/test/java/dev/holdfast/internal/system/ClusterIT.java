@@ -227,8 +227,13 @@ class ClusterIT {
       }
       inventory.audit(copy);
     }
-    List.of("branch", "copy", "stock")
-        .forEach(name -> cluster.send(0, "DELETE", "/services/" + name, ""));
+    cluster.send(0, "POST", "/services/branch/leave", "");
+    for (int node = 0; node < 2; node++) {
+      try (ObjectService left = cluster.via(node, "branch")) {
+        assertThatThrownBy(left::info).hasMessageContainingAll("has left", "/services/copy");
+      }
+    }
+    List.of("copy", "stock").forEach(name -> cluster.send(0, "DELETE", "/services/" + name, ""));
   }
 
   @Test

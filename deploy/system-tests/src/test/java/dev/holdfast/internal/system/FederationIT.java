@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.catchThrowableOfType;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdfast.Holdfast;
 import dev.holdfast.Options;
+import dev.holdfast.Replica;
 import dev.holdfast.internal.fixture.Outcome;
 import dev.holdfast.internal.fixture.ServerProcess;
 import dev.holdfast.internal.fixture.UserAccount;
@@ -237,6 +238,95 @@ class FederationIT {
     }
     assertThat(call("GET", "farOffice", "/roots", "").at("/roots/title").asText())
         .isEqualTo("first and second and third");
+  }
+
+  @Test
+  void aRelayLeavesAfterANewTokenAndSendsItsClientsAndChildrenToTheOwner(@TempDir Path local) {
+    create("farHead");
+    call("PUT", "mid", "", "{'upstream': " + asWriter("farHead").endpoint("farHead") + "}");
+    call("PUT", "leaf", "", "{'upstream': " + asWriter("mid").endpoint("mid") + "}");
+    call("PUT", "twig", "", "{'upstream': " + endpoint("leaf") + "}");
+    call("PUT", "mid", "/upstream", asWriter("farHead").endpoint("farHead"));
+    String ownerUrl = urlOf("farHead").toString();
+    List<URI> both = List.of(urlOf("mid"), urlOf("farHead"));
+    Options options = Options.defaults().withPeer(urlOf("farHead"), far.token());
+    try (Holdfast moving = Holdfast.connect(both, near.token(), options);
+        Replica laptop = Holdfast.replica(both, near.token(), local, options);
+        Holdfast staying = Holdfast.connect(urlOf("mid"), near.token())) {
+      moving.write(ws -> ws.setRoot("title", "first"));
+      laptop.sync();
+      assertThat(relaysOf("farHead")).containsExactly("mid");
+
+      post("mid", "/leave", "");
+
+      moving.write(ws -> ws.setRoot("title", ws.root("title", String.class) + " and second"));
+      laptop.write(ws -> ws.setRoot("note", "moved"));
+      laptop.sync();
+      assertThatThrownBy(() -> staying.write(ws -> ws.setRoot("title", "lost")))
+          .hasMessageContainingAll("has left", ownerUrl);
+      assertThat(call("GET", "farHead", "/replicas", "").get("replicas"))
+          .as("with the ids that they had")
+          .hasSize(4);
+    }
+    assertThat(call("GET", "farHead", "/roots", "").get("roots").toString())
+        .contains("first and second", "moved");
+    assertThatThrownBy(() -> Holdfast.connect(urlOf("mid"), near.token()))
+        .hasMessageContainingAll("has left", ownerUrl);
+    for (String child : List.of("leaf", "twig")) {
+      assertThat(awaitProblem(child, "has left")).contains(ownerUrl);
+      assertThat(askAsReader(child, "").at("/upstream/error").asText())
+          .contains("\"farHead\"")
+          .doesNotContain(ownerUrl);
+      assertThatThrownBy(() -> post(child, "/commit", "{'roots': {'n': 1}}"))
+          .hasMessageContaining("\"farHead\"")
+          .hasMessageNotContainingAny(ownerUrl, "creates it");
+    }
+    assertThat(relaysOf("farHead")).containsExactly("leaf");
+    call("PUT", "leaf", "/upstream", asWriter("farHead").endpoint("farHead"));
+    post("twig", "/leave", "");
+    assertThatThrownBy(() -> call("GET", "twig", "", ""))
+        .hasMessageContainingAll("\"farHead\"", urlOf("leaf").toString())
+        .hasMessageNotContaining(ownerUrl);
+    post("leaf", "/leave", "");
+    assertThat(relaysOf("farHead")).isEmpty();
+  }
+
+  @Test
+  void aRelaySaysThatItsUpstreamWasDeletedOrMadeAnewOrRefusesIt() {
+    create("source");
+    JsonNode token = near.json("POST", "/tokens", "{'service': 'source', 'role': 'writer'}");
+    call(
+        "PUT",
+        "copy",
+        "",
+        "{'upstream': "
+            + endpoint("source").replace(near.token(), token.get("token").asText())
+            + "}");
+    assertThat(call("GET", "copy", "", "").get("upstream").has("error")).isFalse();
+
+    call("DELETE", "source", "", "");
+    awaitProblem("copy", "was deleted");
+    assertRefused(() -> post("copy", "/commit", "{'roots': {'n': 1}}"), ErrorCode.UNAVAILABLE);
+    create("source");
+    awaitProblem("copy", "made anew");
+    near.json("DELETE", "/tokens/" + token.get("id").asText(), "");
+    awaitProblem("copy", "refuses this relay's token");
+
+    assertRefused(() -> post("copy", "/leave", ""), ErrorCode.UNAVAILABLE);
+    assertThat(call("GET", "copy", "/roots", "").get("roots")).isEmpty();
+    call("DELETE", "copy", "", "");
+  }
+
+  private static String awaitProblem(String relay, String words) {
+    return TestCluster.eventually(
+        () -> {
+          String problem = call("GET", relay, "", "").at("/upstream/error").asText();
+          return problem.contains(words) ? problem : null;
+        });
+  }
+
+  private static List<String> relaysOf(String service) {
+    return call("GET", service, "/peers", "").get("relays").findValuesAsText("name");
   }
 
   private static void startFarServer() throws Exception {

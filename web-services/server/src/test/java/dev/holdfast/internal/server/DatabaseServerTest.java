@@ -4,10 +4,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
+import dev.holdfast.internal.federation.relay.Departure;
 import dev.holdfast.internal.protocol.message.access.Role;
 import dev.holdfast.internal.protocol.message.access.TokenRequest;
 import dev.holdfast.internal.server.access.Caller;
+import dev.holdfast.internal.server.catalog.FileCatalog;
+import dev.holdfast.internal.server.catalog.entry.CatalogEntry;
 import dev.holdfast.internal.server.catalog.entry.ServiceName;
+import dev.holdfast.internal.server.catalog.entry.StoreLocation;
 import dev.holdfast.internal.server.hosting.ServiceUse;
 import dev.holdfast.internal.store.Verification;
 import dev.holdfast.internal.store.commit.ChangeSet;
@@ -114,6 +118,26 @@ class DatabaseServerTest {
       assertThat(commit(server, CAMPUS)).isEqualTo(3);
     }
     start(data, "").close();
+  }
+
+  @Test
+  void aRelayThatHasLeftNamesItsOwnerFromBothCatalogsUntilItsNameIsUsedAgain() {
+    String owner = "http://127.0.0.1/services/shop";
+    FileCatalog.open(data.resolve("catalog.json"))
+        .removeRelay(
+            new CatalogEntry(CAMPUS, new StoreLocation("xodus", "campus-1"), 64),
+            new Departure("shop", owner, true));
+    for (String database : List.of("", url)) {
+      try (Server server = start(data, database)) {
+        assertThatThrownBy(() -> server.services.borrow(CAMPUS)).hasMessageContaining(owner);
+      }
+    }
+    try (Server server = start(otherData, url)) {
+      assertThatThrownBy(() -> server.services.borrow(CAMPUS)).hasMessageContaining(owner);
+      server.services.create(CAMPUS, null, null);
+      server.services.delete(CAMPUS, () -> {});
+      assertThatThrownBy(() -> server.services.borrow(CAMPUS)).hasMessageEndingWith("creates it");
+    }
   }
 
   @Test

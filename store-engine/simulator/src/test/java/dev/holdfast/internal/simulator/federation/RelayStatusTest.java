@@ -1,8 +1,11 @@
 package dev.holdfast.internal.simulator.federation;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.holdfast.internal.store.ObjectService;
+import dev.holdfast.internal.store.Terms;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.registration.HoldingsReport;
@@ -95,6 +98,24 @@ class RelayStatusTest extends RelayFixture {
     assertThat(owner.engine().replicas())
         .extracting(RegistrationInfo::lastSeen)
         .containsExactlyInAnyOrder(seen, network.clock().instant());
+  }
+
+  @Test
+  void aRelayThatLagsDoesNotPassForAnOwnerThatLostCommits() {
+    Runnable putBack = owner.copyDisk();
+    rooted();
+    restart(owner);
+    rooted();
+    Terms known = owner.engine().terms();
+    long seen = owner.engine().info().seq();
+    ObjectService lagging = network.client(site);
+
+    assertThatThrownBy(() -> lagging.info().checkNotLagging(lagging.terms(), known, seen))
+        .hasMessageContaining("try again");
+    putBack.run();
+    site.doUpkeep();
+    assertThatCode(() -> lagging.info().checkNotLagging(lagging.terms(), known, seen))
+        .doesNotThrowAnyException();
   }
 
   @Test

@@ -89,7 +89,7 @@ public final class HttpObjectService implements ObjectService {
     this(transports, List.of(), traffic);
   }
 
-  /** One of the {@code spares} is used only if a relay that has left names it as its owner. */
+  /** The {@code spares} may have the URL of a relay's owner, with a token for that owner. */
   public HttpObjectService(
       List<HttpTransport> transports, List<HttpTransport> spares, Traffic traffic) {
     this.traffic = traffic;

@@ -148,6 +148,14 @@ public final class HttpTransport implements AutoCloseable {
     return base.equals(url);
   }
 
+  boolean hasUrlOf(HttpTransport other) {
+    return base.equals(other.base);
+  }
+
+  boolean hasServed() {
+    return origin.hasServed();
+  }
+
   Timeouts timeouts() {
     return timeouts;
   }

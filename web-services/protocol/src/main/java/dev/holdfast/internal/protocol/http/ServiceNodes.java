@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
@@ -39,7 +40,10 @@ final class ServiceNodes {
   private final ScheduledExecutorService watchdog =
       Executors.newSingleThreadScheduledExecutor(new DaemonThreads("holdfast-watchdog"));
 
-  /** One of the {@code spares} is called only once a relay has named it as its owner. */
+  /**
+   * One of the {@code spares} is called only if a relay names it as its owner, or if a later node
+   * with its URL refuses the token.
+   */
   @SuppressWarnings("FutureReturnValueIgnored") // it throws nothing
   ServiceNodes(List<HttpTransport> all, List<HttpTransport> spares) {
     if (all.isEmpty()) {
@@ -71,8 +75,18 @@ final class ServiceNodes {
           throw e;
         }
       } catch (StoreException e) {
-        if (e.code() != ErrorCode.UNAVAILABLE || !cancellation.release()) {
+        if (isTurnedAway(node, e)) {
+          if (cancellation.release()
+              && moves++ <= given.size() + spares.size()
+              && useSpareFor(node)) {
+            continue;
+          }
+          // The relay that the token was made for may be back by the next call.
+          pass(node);
           throw withMove(e);
+        }
+        if (e.code() != ErrorCode.UNAVAILABLE || !cancellation.release()) {
+          throw e;
         }
         pass(node);
         if (++tried >= all.size()
@@ -107,7 +121,7 @@ final class ServiceNodes {
     }
     List<HttpTransport> next = new ArrayList<>(all);
     next.remove(relay);
-    Stream.concat(spares.stream(), List.copyOf(next).stream())
+    Stream.concat(List.copyOf(next).stream(), spares.stream())
         .filter(node -> node.isAt(left.ownerUrl()) && !node.equals(relay))
         .findFirst()
         .ifPresent(
@@ -123,16 +137,28 @@ final class ServiceNodes {
     return true;
   }
 
-  /** The owner may not know the token that was made for the relay. */
+  /** An owner may not know the token that was made for its relay. */
+  private boolean isTurnedAway(HttpTransport node, StoreException refusal) {
+    return (refusal.code() == ErrorCode.UNAUTHORIZED || refusal.code() == ErrorCode.FORBIDDEN)
+        && !node.equals(given.get(0))
+        && !node.hasServed();
+  }
+
+  private synchronized boolean useSpareFor(HttpTransport node) {
+    Optional<HttpTransport> spare =
+        spares.stream().filter(node::hasUrlOf).findFirst().filter(it -> !it.equals(node));
+    spare.ifPresent(other -> all = all.stream().map(it -> it.equals(node) ? other : it).toList());
+    return spare.isPresent();
+  }
+
   private StoreException withMove(StoreException refusal) {
     RelayLeftException left = movedBy;
-    return left != null
-            && (refusal.code() == ErrorCode.UNAUTHORIZED || refusal.code() == ErrorCode.FORBIDDEN)
-        ? new StoreException(
+    return left == null
+        ? refusal
+        : new StoreException(
             refusal.code(),
-            refusal.getMessage() + " (" + left.getMessage() + " with a token for it)",
-            refusal)
-        : refusal;
+            left.getMessage() + ", with a token for it: " + refusal.getMessage(),
+            refusal);
   }
 
   private void endStalledCalls() {

@@ -3,6 +3,7 @@ package dev.holdfast.internal.server.catalog;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.holdfast.internal.federation.relay.Departure;
 import dev.holdfast.internal.server.catalog.entry.CatalogEntry;
 import dev.holdfast.internal.server.catalog.entry.ServiceName;
 import dev.holdfast.internal.server.catalog.entry.StoreLocation;
@@ -52,6 +53,20 @@ class FileCatalogTest {
 
     open().forget(CAMPUS.location());
     assertThat(open().scrap()).isEmpty();
+  }
+
+  @Test
+  void remembersARelayThatHasLeftUntilItsNameIsUsedAgain() {
+    Departure departure = new Departure("shop", "http://127.0.0.1/services/shop", true);
+    open().add(CAMPUS);
+    open().removeRelay(CAMPUS, departure);
+    assertThat(open().scrap()).containsExactly(CAMPUS.location());
+    open().forget(CAMPUS.location());
+    assertThat(open().departureOf(CAMPUS.name())).contains(departure);
+
+    open().add(CAMPUS);
+    open().remove(CAMPUS);
+    assertThat(open().departureOf(CAMPUS.name())).isEmpty();
   }
 
   @Test
