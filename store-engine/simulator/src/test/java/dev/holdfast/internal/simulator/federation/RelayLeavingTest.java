@@ -185,6 +185,26 @@ class RelayLeavingTest extends RelayFixture {
   }
 
   @Test
+  void aSecondHandoverKeepsWhatAVersionFromTheOwnerRefersToInPeers() {
+    SimulatedMember peer = network.addService("B");
+    network.introduce(owner, "B");
+    String laptop = laptopAt(site);
+    long holder = rooted();
+    mutator.set(owner, holder, "far", mutator.create(peer));
+    fetch(site, laptop, holder);
+    failToLeave(LossyLink.Fate.ANSWER_LOST);
+    mutator.set(owner, holder, "far", mutator.create(peer));
+    fetch(owner, laptop, holder);
+    mutator.set(owner, holder, "far", null);
+
+    site.leave();
+    owner.collect();
+    peer.collect();
+
+    assertThat(peer.engine().info().objects()).isEqualTo(2);
+  }
+
+  @Test
   void aChildRelayThatMovesAfterAFailedLeaveMissesNoChangeAndIsListedOnce() {
     SimulatedMember child = network.addRelay("S", site);
     failToLeave(LossyLink.Fate.ANSWER_LOST);
