@@ -109,7 +109,7 @@ function relayTab({name}) {
     const named = peers.filter(peer => !peer.removed);
     return [
       error ? notice('bad', h('strong', {}, 'The upstream cannot be used. '),
-        `${capitalised(error)}. Until the relay has left, reads come from its copy, which may be old; commits are refused.`) : problem && notice('warn', problem),
+        `${capitalised(error)}. Any reads come from the copy, which may be old; commits are refused.`) : problem && notice('warn', problem),
       card({
         title: 'Upstream',
         about: [error ? badge('cut off', 'bad') : badge('following', 'good'), ' ', h('code', {}, url), ` · copied up to commit ${number(service.seq)}`],

@@ -8,6 +8,7 @@ import dev.holdfast.internal.offline.collections.CollectionMerger;
 import dev.holdfast.internal.offline.sync.MergeSettings;
 import dev.holdfast.internal.offline.sync.Sync;
 import dev.holdfast.internal.store.ObjectService;
+import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.Terms;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.Condition;
@@ -56,6 +57,9 @@ final class Depot {
 
   /** Whether replicas take the server for one of the first release, which has no terms. */
   boolean isFirstRelease;
+
+  /** If not null, what replicas are told in place of the server's own summary. */
+  @Nullable ServiceInfo toldInfo;
 
   /** One replica. */
   final class Laptop {
@@ -129,6 +133,9 @@ final class Depot {
         throw StoreException.unavailable("the laptop is away");
       }
       calls.add(method.getName());
+      if (toldInfo != null && method.getName().equals("info")) {
+        return toldInfo;
+      }
       if (isFirstRelease && method.getName().equals("terms")) {
         return Terms.NONE;
       }
