@@ -9,7 +9,6 @@ import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.format.StoredTerms;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
-import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.internal.federation.messaging.CircuitBreaker;
 import dev.holdfast.internal.federation.messaging.Message;
 import dev.holdfast.internal.federation.messaging.MessageTopic;
@@ -53,21 +52,6 @@ final class UpstreamRegistration implements AutoCloseable {
   private static final String TERMS_KEY = "relay/terms";
   private static final String DEPARTURE_KEY = "relay/left";
 
-  /**
-   * The stored state. {@code replica} is the registration's id, and is empty at first. Without a
-   * departure, {@code leaving} is from the first release, whose leave may have ended that id.
-   */
-  private record State(String url, String token, String replica, boolean holding, boolean leaving) {
-    ByteSink encode() {
-      return new ByteSink()
-          .putText(url)
-          .putText(token)
-          .putText(replica)
-          .putFlag(holding)
-          .putFlag(leaving);
-    }
-  }
-
   private final EngineParts parts;
   private final Network network;
   private final String name;
@@ -81,7 +65,7 @@ final class UpstreamRegistration implements AutoCloseable {
   private final UpstreamHealth health;
   private final ReportMarks marks;
   private final FormerRegistrations formers;
-  private volatile State state;
+  private volatile StoredUpstream state;
   private volatile ObjectService service;
   private volatile boolean confirmed;
   private volatile boolean upstreamHasSets;
@@ -94,7 +78,9 @@ final class UpstreamRegistration implements AutoCloseable {
     this.name = name;
     loopMarker = parts.store().environment().newId();
     ByteSource in = parts.store().entries().require(KEY);
-    state = new State(in.nextText(), in.nextText(), in.nextText(), in.nextFlag(), in.nextFlag());
+    state =
+        new StoredUpstream(
+            in.nextText(), in.nextText(), in.nextText(), in.nextFlag(), in.nextFlag());
     parts.store().mirrorTerms(StoredTerms.read(parts.store().entries().find(TERMS_KEY)));
     ByteSource left = parts.store().entries().find(DEPARTURE_KEY);
     departure =
@@ -108,7 +94,8 @@ final class UpstreamRegistration implements AutoCloseable {
   static void seed(PersistenceManager storage, String url, String token) {
     storage.write(
         new WriteBatch()
-            .putEntry(KEY, Entries.seal(KEY, new State(url, token, "", false, false).encode())));
+            .putEntry(
+                KEY, Entries.seal(KEY, new StoredUpstream(url, token, "", false, false).encode())));
   }
 
   static boolean isIn(Store store) {
@@ -274,7 +261,7 @@ final class UpstreamRegistration implements AutoCloseable {
       confirmed = false;
       stamp.set(0);
       String replica = call(upstream -> upstream.register(RegistrationSettings.ofRelay(name)));
-      replace(old -> new State(old.url(), old.token(), replica, false, old.leaving()));
+      replace(old -> new StoredUpstream(old.url(), old.token(), replica, false, old.leaving()));
       renew();
     }
     boolean hasMoved = !formers.areAllSpare();
@@ -284,35 +271,12 @@ final class UpstreamRegistration implements AutoCloseable {
     }
     sendHoldings(catchUp);
     if (hasMoved) {
-      holdStubs();
+      new MirroredStubs(parts.store(), this).hold();
       renew();
       sendHoldings(catchUp);
       formers.declareSpare();
     }
     confirmed = true;
-  }
-
-  /** The upstream learns what a version refers to in peers only by sending it. */
-  private void holdStubs() {
-    Store store = parts.store();
-    IdSet referring = new IdSet();
-    try (View view = store.view(View.READER)) {
-      store
-          .readableIds()
-          .minus(gone)
-          .forEach(
-              id -> {
-                if (view.tryPin(id) && !view.read(id).peerReferences(store.names()).isEmpty()) {
-                  referring.add(id);
-                }
-              });
-    }
-    while (!referring.isEmpty()) {
-      List<Long> some = LongList.boxed(referring.take(Limits.FETCH_OBJECTS));
-      some.forEach(referring::add);
-      Graph graph = fetch(FetchRequest.of(some).withLimit(some.size()).withEpoch(epoch()));
-      graph.objects().forEach(object -> referring.remove(object.id()));
-    }
   }
 
   private void sendHoldings(Runnable catchUp) {
@@ -347,7 +311,9 @@ final class UpstreamRegistration implements AutoCloseable {
             if (state.leaving()) {
               Handover.noteUnnamed(batch);
             }
-            save(new State(state.url(), state.token(), state.replica(), true, false), batch);
+            save(
+                new StoredUpstream(state.url(), state.token(), state.replica(), true, false),
+                batch);
           });
     }
   }
@@ -374,7 +340,7 @@ final class UpstreamRegistration implements AutoCloseable {
           token,
           new Message(MessageTopic.HELLO, loopMarker, epoch(), new byte[0]).encode(),
           MessageTopic.HELLO.patience());
-      replace(old -> new State(url, token, old.replica(), old.holding(), old.leaving()));
+      replace(old -> new StoredUpstream(url, token, old.replica(), old.holding(), old.leaving()));
     } catch (RuntimeException e) {
       next.close();
       throw e;
@@ -409,7 +375,9 @@ final class UpstreamRegistration implements AutoCloseable {
         batch -> {
           formers.add(state.url(), state.token(), state.replica(), batch);
           save(
-              new State(state.url(), state.token(), state.replica(), state.holding(), true), batch);
+              new StoredUpstream(
+                  state.url(), state.token(), state.replica(), state.holding(), true),
+              batch);
           batch.putEntry(
               DEPARTURE_KEY,
               new ByteSink().putText(left.owner()).putText(left.upstream()).putFlag(left.direct()));
@@ -507,7 +475,7 @@ final class UpstreamRegistration implements AutoCloseable {
   }
 
   /** Changes the address, token or id, and remembers the registration as it was. */
-  private void replace(UnaryOperator<State> change) {
+  private void replace(UnaryOperator<StoredUpstream> change) {
     parts.run(
         batch -> {
           formers.add(state.url(), state.token(), state.replica(), batch);
@@ -515,7 +483,7 @@ final class UpstreamRegistration implements AutoCloseable {
         });
   }
 
-  private void save(State next, Batch batch) {
+  private void save(StoredUpstream next, Batch batch) {
     batch.putEntry(KEY, next.encode());
     batch.onPublish(() -> state = next);
   }
