@@ -101,6 +101,18 @@ record SentObject(long stamp, long newest, Map<Value.PeerRef, Use> uses) {
     return new SentObject(latest, newest, next);
   }
 
+  /** Adds what another service has sent the same client. */
+  SentObject joined(SentObject other) {
+    long latest = Math.max(stamp, other.stamp);
+    Map<Value.PeerRef, Use> next = new LinkedHashMap<>(uses);
+    other.uses.forEach(
+        (stub, use) -> {
+          long version = Math.max(use.version, next.getOrDefault(stub, use).version);
+          next.put(stub, new Use(version, latest, Use.UNCUT));
+        });
+    return new SentObject(latest, Math.max(newest, other.newest), next);
+  }
+
   /** Compares the references sent up to a stamp with a version that was the latest after it. */
   SentObject comparedWith(long upTo, SentStubs.Latest latest) {
     Map<Value.PeerRef, Use> next = new LinkedHashMap<>(uses);

@@ -180,13 +180,17 @@ public final class SentStubs {
     of(client).forEach((id, sent) -> sent.writePlain(out.putUnsigned(id)));
   }
 
-  /** Reads an export, and returns an action that stores it. */
+  /** Reads an export, and returns an action that adds it to what the client has here. */
   public Consumer<Batch> importer(String client, ByteSource in) {
     Map<Long, SentObject> all = new HashMap<>();
     for (int count = in.nextCount(); count > 0; count--) {
       all.put(in.nextUnsigned(), SentObject.readPlain(in));
     }
-    return batch -> all.forEach((id, sent) -> save(client, id, sent, batch));
+    return batch ->
+        all.forEach(
+            (id, sent) ->
+                save(
+                    client, id, of(client).getOrDefault(id, SentObject.NEVER).joined(sent), batch));
   }
 
   void addTo(StubSet stubs) {

@@ -1,6 +1,5 @@
 package dev.holdfast.internal.protocol.message.service;
 
-
 import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
