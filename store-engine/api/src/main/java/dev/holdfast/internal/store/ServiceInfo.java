@@ -54,16 +54,16 @@ public record ServiceInfo(
    * Refuses a relay that has yet to copy what a client saw at the owner. The client would take it
    * for an owner that has lost those commits.
    *
-   * @param terms this service's terms
+   * @param now this service's terms
    * @param known the terms in which the client saw the commit {@code seen}
    */
-  public void checkNotLagging(Terms terms, Terms known, long seen) {
-    int count = terms.terms().size();
+  public void checkNotLagging(Terms now, Terms known, long seen) {
+    int count = now.terms().size();
     if (mirror != null
         && seq < seen
         && count > 0
         && count <= known.terms().size()
-        && terms.terms().equals(known.terms().subList(0, count))) {
+        && now.terms().equals(known.terms().subList(0, count))) {
       throw StoreException.unavailable(
           "the relay has copied up to commit %d, but this client has seen commit %d; try again"
               .formatted(seq, seen));
