@@ -91,7 +91,7 @@ public final class OfflineReplica implements AutoCloseable {
         new BackgroundSync(
             environment.scheduler().lane("sync"),
             environment.random(),
-            this::syncInBackground,
+            () -> syncBy(sync::runInBackground),
             () -> sync.awaitChanges(poll));
     KeyHints hints = new KeyHints(store);
     store.listen(hints);
@@ -141,14 +141,13 @@ public final class OfflineReplica implements AutoCloseable {
   /** Pushes the outbox, pulls the server's changes and fetches the pinned objects. */
   public void sync() {
     modelCheckMillis = 0;
-    sync.releaseStubsAtOnce();
-    syncInBackground();
+    syncBy(sync::run);
   }
 
-  private void syncInBackground() {
+  private void syncBy(Runnable steps) {
     withServer(
         () -> {
-          sync.run();
+          steps.run();
           long now = environment.clock().millis();
           lastSyncMillis = now;
           // An outdated program should hear of that before it goes offline with new work.

@@ -135,7 +135,7 @@ final class ReplicaRegistration {
     return counts != null && counts.held() > 0;
   }
 
-  /** Whether a report may release a stub. Ask right after a receipt. */
+  /** Whether a report may release a stub. It judges by the last receipt. */
   boolean hasSurplusStubs() {
     StubCounts counts = connection.stubCounts();
     if (counts == null || counts.held() == 0) {

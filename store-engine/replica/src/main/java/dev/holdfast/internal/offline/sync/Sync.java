@@ -57,11 +57,9 @@ public final class Sync {
   private final int model;
   private final ReentrantLock stepLock = new ReentrantLock(true);
 
-  /** A report takes a scan of all copies, so syncs in the background space those for stubs. */
-  private volatile long releaseStubsAtMillis;
-
   // Guarded by stepLock.
   private long collectAtMillis;
+  private long releaseStubsAtMillis;
   private long localSeqAtRelease = -1;
   private long futileAboveBytes;
   private long pinsAtCollection;
@@ -105,26 +103,16 @@ public final class Sync {
     return connection.isOnline();
   }
 
-  /** Pushes the commits made so far, pulls, and fetches the pinned objects. */
+  /** Pushes the commits made so far, pulls, fetches the pinned objects, and releases stubs. */
   public void run() {
-    push();
-    step(
-        () -> {
-          pusher.settle();
-          puller.pull(Puller.Plan.PLAIN);
-          return true;
-        });
-    while (step(this::loadPinned)) {
-      store.checkUsable();
-    }
-    step(this::collectAndRenew);
+    exchange();
+    step(this::releaseStubs);
   }
 
-  /**
-   * Makes the next {@link #run} release the stubs that the replica is rid of, whatever it costs.
-   */
-  public void releaseStubsAtOnce() {
-    releaseStubsAtMillis = 0;
+  /** As {@link #run}, but spaces the releases of stubs, since each takes a scan of all copies. */
+  public void runInBackground() {
+    exchange();
+    step(() -> clock.millis() < releaseStubsAtMillis || releaseStubs());
   }
 
   /** Pushes the commits made so far. */
@@ -258,6 +246,20 @@ public final class Sync {
     return connection.changes(wait);
   }
 
+  private void exchange() {
+    push();
+    step(
+        () -> {
+          pusher.settle();
+          puller.pull(Puller.Plan.PLAIN);
+          return true;
+        });
+    while (step(this::loadPinned)) {
+      store.checkUsable();
+    }
+    step(this::collectAndRenew);
+  }
+
   private long headNumber() {
     return store.locked(() -> store.outbox().nextNumber(0));
   }
@@ -297,18 +299,17 @@ public final class Sync {
     }
     // Renew even with no key to acknowledge: a pull that fetches nothing does not renew.
     acknowledge();
-    releaseStubs();
     return true;
   }
 
-  private void releaseStubs() {
+  private boolean releaseStubs() {
     long start = clock.millis();
-    if (start >= releaseStubsAtMillis) {
-      if (registration.hasSurplusStubs()) {
-        registration.report();
-      }
-      releaseStubsAtMillis = start + (clock.millis() - start) * TIME_SHARE;
+    if (registration.hasSurplusStubs()) {
+      pusher.settle();
+      registration.report();
     }
+    releaseStubsAtMillis = start + (clock.millis() - start) * TIME_SHARE;
+    return true;
   }
 
   private void acknowledge() {

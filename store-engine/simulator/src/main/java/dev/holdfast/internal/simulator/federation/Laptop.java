@@ -24,12 +24,14 @@ final class Laptop {
   private final SimulatedNetwork network;
   private final ObjectService server;
   private SimulatedStorage disk = new SimulatedStorage();
+  private SimulatedScheduler lanes;
   private OfflineReplica replica;
 
   /** Opens a replica that has pinned an object. */
   Laptop(SimulatedNetwork network, ObjectService server, long pinned) {
     this.network = network;
     this.server = server;
+    this.lanes = newLanes();
     this.replica = open();
     replica.sync();
     OfflineDirectives pin = new OfflineDirectives(List.of(Value.ref(pinned)), List.of(), true);
@@ -50,14 +52,27 @@ final class Laptop {
     service().commit(setting(id, field, value).build());
   }
 
+  /** Lets the replica sync by itself, once. */
+  void syncInBackground() {
+    replica.resume();
+    network.clock().advance(Duration.ofSeconds(1));
+    lanes.runUntilIdle();
+    replica.pause();
+  }
+
   /** Starts again from what is on the disk. */
   void crash() {
     disk = disk.crash();
+    lanes = newLanes();
     replica = open();
   }
 
   static ChangeSet.Builder setting(long id, String field, Value value) {
     return ChangeSet.builder().update(Update.of(id, Condition.ALWAYS).withSet(field, value));
+  }
+
+  private SimulatedScheduler newLanes() {
+    return new SimulatedScheduler(network.clock(), network.random().seed());
   }
 
   private OfflineReplica open() {
@@ -72,9 +87,6 @@ final class Laptop {
         server,
         new Sync.Settings("server", "laptop", Duration.ofDays(30), 1 << 30, 0, 1 << 20),
         MergeSettings.schemaless(structures, Resolver.SET_ASIDE),
-        new RuntimeEnvironment(
-            new SimulatedScheduler(network.clock(), network.random().seed()),
-            network.clock(),
-            new Random(network.random().seed())));
+        new RuntimeEnvironment(lanes, network.clock(), new Random(network.random().seed())));
   }
 }

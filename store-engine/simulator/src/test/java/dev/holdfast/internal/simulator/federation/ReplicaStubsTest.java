@@ -42,6 +42,16 @@ class ReplicaStubsTest extends TwoServices {
   }
 
   @Test
+  void aSyncInTheBackgroundReleasesToo() {
+    Laptop laptop = laptopAt(shop);
+    set(shelf, "a", Value.NULL);
+
+    laptop.syncInBackground();
+
+    assertThat(parts()).isEmpty();
+  }
+
+  @Test
   void aLateFetchEndsWithTheNextSync() {
     Laptop laptop = laptopAt(shop);
     Runnable late = lateFetch(shop, onlyClientOf(shop));
