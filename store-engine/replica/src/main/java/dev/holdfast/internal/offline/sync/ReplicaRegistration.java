@@ -135,7 +135,7 @@ final class ReplicaRegistration {
     return counts != null && counts.held() > 0;
   }
 
-  /** Whether a report may release a stub. Ask right after a receipt. */
+  /** Whether a report may release a stub. It judges by the last receipt. */
   boolean hasSurplusStubs() {
     StubCounts counts = connection.stubCounts();
     if (counts == null || counts.held() == 0) {
@@ -210,6 +210,9 @@ final class ReplicaRegistration {
   private void follow(ServiceInfo service, Terms terms) {
     SyncPosition position = store.position();
     boolean sameEpoch = position.epoch.equals(service.epoch());
+    if (sameEpoch) {
+      service.checkNotLagging(terms, store.terms(), Math.max(position.serverSeq, position.seenSeq));
+    }
     ServiceInfo.Origin parting =
         sameEpoch ? terms.partingFrom(store.terms(), position.epoch) : null;
     boolean same = sameEpoch && service.seq() >= position.serverSeq;

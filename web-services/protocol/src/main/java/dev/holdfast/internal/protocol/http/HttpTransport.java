@@ -144,6 +144,18 @@ public final class HttpTransport implements AutoCloseable {
         cancellation);
   }
 
+  boolean isAt(@Nullable String url) {
+    return base.equals(url);
+  }
+
+  boolean hasUrlOf(HttpTransport other) {
+    return base.equals(other.base);
+  }
+
+  boolean hasServed() {
+    return origin.hasServed();
+  }
+
   Timeouts timeouts() {
     return timeouts;
   }
