@@ -19,7 +19,6 @@ import dev.holdfast.internal.store.commit.CommitResult;
 import dev.holdfast.internal.store.commit.KeyedCommit;
 import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.commit.TransactionInfo;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
@@ -28,6 +27,9 @@ import dev.holdfast.internal.store.fetch.QueryResult;
 import dev.holdfast.internal.store.fetch.Snapshot;
 import dev.holdfast.internal.store.fetch.UnlinkedQuery;
 import dev.holdfast.internal.store.history.AsOf;
+import dev.holdfast.internal.store.history.History;
+import dev.holdfast.internal.store.query.Members;
+import dev.holdfast.internal.store.query.MembersRequest;
 import dev.holdfast.internal.store.query.SetStatus;
 import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
@@ -42,7 +44,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
-import java.util.concurrent.locks.ReentrantReadWriteLock;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -63,8 +64,9 @@ public final class Relay extends ForwardingService implements ObjectStore {
   private final Handover handover;
   private final String name;
 
-  /** Calls that can add to a child's holdings take the read lock. Leaving takes the write lock. */
-  private final ReentrantReadWriteLock serving = new ReentrantReadWriteLock();
+  private final ServingGate gate;
+  private final PastTransactions past;
+  private final History history;
 
   private volatile Instant reported = Instant.MIN;
 
@@ -77,6 +79,9 @@ public final class Relay extends ForwardingService implements ObjectStore {
     this.writes = new WriteThrough(engine, upstream);
     this.handover = new Handover(parts, upstream);
     this.name = name;
+    this.gate = new ServingGate(upstream, writes);
+    this.past = new PastTransactions(engine, gate);
+    this.history = new RelayedHistory(gate, writes::catchUpIfPossible);
   }
 
   /** Initializes an empty storage for a relay, with the epoch of its upstream. */
@@ -153,7 +158,7 @@ public final class Relay extends ForwardingService implements ObjectStore {
               reported = isDue ? now : last;
               return info;
             });
-    serveWith(handover::recall);
+    gate.serveWith(handover::recall);
   }
 
   /** Ends the registrations from before a reconnection. An old address may keep this waiting. */
@@ -189,7 +194,7 @@ public final class Relay extends ForwardingService implements ObjectStore {
 
   /** Releases at the upstream the objects that the relay has collected. */
   public void report() {
-    serveWith(writes::report);
+    gate.serveWith(writes::report);
   }
 
   /** Takes another address or token. What then fails is tried again, and shows as a problem. */
@@ -205,12 +210,12 @@ public final class Relay extends ForwardingService implements ObjectStore {
 
   /** Forwards a message that only the owner can answer. */
   public byte[] passOn(Message message) {
-    return serve(() -> upstream.send(message));
+    return gate.serve(() -> upstream.send(message));
   }
 
   /** Ends a child's registration here, and wherever a relay above may have handed it. */
   public byte[] release(ReleaseRequest request) {
-    return serve(
+    return gate.serve(
         () -> {
           byte[] answer = request.applyTo(parts);
           try {
@@ -233,14 +238,12 @@ public final class Relay extends ForwardingService implements ObjectStore {
     if (!upstream.hasLeft()) {
       // This finds an upstream that is away before any client has to wait for it.
       report();
-      serving.writeLock().lock();
-      try {
-        if (!upstream.hasLeft()) {
-          writes.exclusively(() -> upstream.markLeft(handover.attempt()));
-        }
-      } finally {
-        serving.writeLock().unlock();
-      }
+      gate.closedFor(
+          () -> {
+            if (!upstream.hasLeft()) {
+              writes.exclusively(() -> upstream.markLeft(handover.attempt()));
+            }
+          });
     }
     try {
       releaseAll();
@@ -265,51 +268,66 @@ public final class Relay extends ForwardingService implements ObjectStore {
   @Override
   protected <T> T forward(
       @Nullable String transaction, @Nullable String replica, Supplier<T> call) {
-    return promise(call);
+    return gate.promise(call);
   }
 
   @Override
   public Graph fetch(FetchRequest request) {
-    return read(request, request.ids(), () -> engine.fetch(request));
+    return past.has(request.transaction())
+        ? past.fetch(request)
+        : gate.read(request, request.ids(), () -> engine.fetch(request));
   }
 
   @Override
   public QueryResult query(QueryRequest request, BooleanSupplier isWanted) {
-    return read(
-        request.fetch(), List.of(request.search().id()), () -> engine.query(request, isWanted));
+    return past.has(request.fetch().transaction())
+        ? past.query(request, isWanted)
+        : gate.read(
+            request.fetch(), List.of(request.search().id()), () -> engine.query(request, isWanted));
+  }
+
+  @Override
+  public Members members(MembersRequest request) {
+    return past.has(request.transaction()) ? past.members(request) : super.members(request);
+  }
+
+  @Override
+  public History history() {
+    return history;
   }
 
   /** Asks the upstream, since the mirror's own indexes check no keys. */
   @Override
   public SetStatus indexes(long set) {
-    return serve(() -> upstream.call(service -> service.indexes(set)));
+    return gate.call(service -> service.indexes(set));
   }
 
   @Override
   public CommitResult commit(ChangeSet changes, @Nullable String idempotencyKey) {
-    return serve(() -> writes.commit(null, changes, idempotencyKey));
+    return gate.serve(() -> writes.commit(null, changes, idempotencyKey));
   }
 
   @Override
   public CommitResult commit(
       String transaction, ChangeSet changes, @Nullable String idempotencyKey) {
-    return serve(() -> writes.commit(transaction, changes, idempotencyKey));
+    past.checkWritable(transaction, changes);
+    return gate.serve(() -> writes.commit(transaction, changes, idempotencyKey));
   }
 
   @Override
   public List<CommitResult> commitAll(List<KeyedCommit> series) {
-    return serve(() -> writes.commitAll(series));
+    return gate.serve(() -> writes.commitAll(series));
   }
 
   /** Asks the upstream, since a mirror lags and knows nothing of the peers. */
   @Override
   public List<Long> unlinked(UnlinkedQuery query) {
-    return serve(() -> upstream.call(service -> service.unlinked(query)));
+    return gate.call(service -> service.unlinked(query));
   }
 
   @Override
   public int leastModel() {
-    return serve(() -> upstream.call(ObjectService::leastModel));
+    return gate.call(ObjectService::leastModel);
   }
 
   @Override
@@ -320,32 +338,34 @@ public final class Relay extends ForwardingService implements ObjectStore {
 
   @Override
   public Transaction begin(Duration lease, OptionalLong since, String owner) {
-    return promise(() -> engine.begin(lease, since, owner));
+    return gate.promise(() -> engine.begin(lease, since, owner));
   }
 
   @Override
   public Map<String, Long> stage(String transaction, ChangeSet changes) {
-    return serve(() -> writes.stage(transaction, changes));
+    past.checkWritable(transaction, changes);
+    return gate.serve(() -> writes.stage(transaction, changes));
   }
 
   @Override
   public void rollback(String transaction) {
     writes.rollback(transaction);
+    past.end(transaction);
   }
 
   @Override
   public String register(RegistrationSettings settings, String owner) {
-    return serve(() -> engine.register(settings, owner));
+    return gate.serve(() -> engine.register(settings, owner));
   }
 
   @Override
   public void renew(String replica) {
-    serveWith(() -> engine.renew(replica));
+    gate.serveWith(() -> engine.renew(replica));
   }
 
   @Override
   public HoldingsReceipt report(String replica, HoldingsReport report) {
-    return promise(
+    return gate.promise(
         () -> {
           upstream.acknowledge(report.acknowledged());
           HoldingsReceipt receipt = engine.report(replica, report);
@@ -366,27 +386,34 @@ public final class Relay extends ForwardingService implements ObjectStore {
 
   @Override
   public void deregister(String replica) {
-    serveWith(() -> engine.deregister(replica));
+    gate.serveWith(() -> engine.deregister(replica));
   }
 
   @Override
   public Snapshot snapshot(AsOf state) {
-    throw new UnsupportedOperationException("TEMPORARY");
+    return past.snapshot(state);
   }
 
   @Override
   public Snapshot snapshotOf(String transaction) {
-    throw new UnsupportedOperationException("TEMPORARY");
+    return past.has(transaction)
+        ? past.snapshotOf(transaction)
+        : gate.promise(() -> engine.snapshotOf(transaction));
   }
 
   @Override
   public Transaction begin(Duration lease, AsOf state, String owner) {
-    throw new UnsupportedOperationException("TEMPORARY");
+    return past.begin(lease, state, owner);
+  }
+
+  @Override
+  public Transaction begin(Duration lease, AsOf state) {
+    return begin(lease, state, "");
   }
 
   @Override
   public Snapshot snapshot() {
-    return serve(engine::snapshot);
+    return gate.serve(engine::snapshot);
   }
 
   /** Stops pulls meanwhile, since a pull fills ids that a store otherwise never uses again. */
@@ -432,62 +459,6 @@ public final class Relay extends ForwardingService implements ObjectStore {
   public void close() {
     try (upstream) {
       engine.close();
-    }
-  }
-
-  private <T> T read(FetchRequest request, List<Long> named, Supplier<T> reading) {
-    return serve(
-        () -> {
-          if (request.replica() != null || request.transaction() != null) {
-            endDoubt();
-          }
-          try {
-            return reading.get();
-          } catch (StoreException e) {
-            if (e.code() != ErrorCode.NOT_FOUND
-                || named.stream().anyMatch(id -> id < 0 || id >= IdSet.ID_LIMIT)) {
-              throw e;
-            }
-          }
-          // No root reaches the object, or the object is newer than the mirror.
-          writes.pull(IdSet.copyOf(named));
-          return reading.get();
-        });
-  }
-
-  /** Serves a call that promises to keep objects alive. */
-  private <T> T promise(Supplier<T> work) {
-    return serve(
-        () -> {
-          endDoubt();
-          return work.get();
-        });
-  }
-
-  private void endDoubt() {
-    if (upstream.isInDoubt()) {
-      catchUp();
-    }
-  }
-
-  private void serveWith(Runnable work) {
-    serve(
-        () -> {
-          work.run();
-          return true;
-        });
-  }
-
-  /**
-   * A call waits for the outcome of a leave, so that its client moves only if it was handed over.
-   */
-  private <T> T serve(Supplier<T> work) {
-    WriteThrough.lock(serving.readLock());
-    try {
-      upstream.checkNotLeft();
-      return work.get();
-    } finally {
-      serving.readLock().unlock();
     }
   }
 }

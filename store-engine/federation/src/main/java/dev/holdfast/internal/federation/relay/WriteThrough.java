@@ -82,6 +82,15 @@ final class WriteThrough {
         });
   }
 
+  /** For a caller whose change the upstream has taken, and who therefore must not fail. */
+  void catchUpIfPossible() {
+    try {
+      pull(new IdSet());
+    } catch (StoreException e) {
+      noteLagging(e);
+    }
+  }
+
   void pullWhatExists(IdSet wanted, String child) {
     registered(() -> pullFor(child, wanted, Map.of()));
   }
@@ -283,9 +292,13 @@ final class WriteThrough {
     try {
       pull(new IdSet(), batch -> true);
     } catch (StoreException e) {
-      System.getLogger(WriteThrough.class.getName())
-          .log(System.Logger.Level.DEBUG, "the mirror catches up later", e);
+      noteLagging(e);
     }
+  }
+
+  private static void noteLagging(StoreException cause) {
+    System.getLogger(WriteThrough.class.getName())
+        .log(System.Logger.Level.DEBUG, "the mirror catches up later", cause);
   }
 
   private <T> T pull(IdSet wanted, Writer.Job<T> finisher) {
