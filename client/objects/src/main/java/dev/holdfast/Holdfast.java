@@ -4,6 +4,7 @@ import dev.holdfast.internal.client.StoreOpener;
 import dev.holdfast.internal.client.instances.ObjectState;
 import java.net.URI;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -116,6 +117,52 @@ public interface Holdfast extends AutoCloseable {
 
   /** Like {@link #write}, but returns the work's result. */
   <T extends @Nullable Object> T writeAndGet(Function<? super Workspace, T> work);
+
+  /**
+   * Runs work once on the state that a commit left. The work gets instances of its own, which
+   * cannot be changed, and which show that state also afterwards. It may run inside a {@link #read}
+   * or {@link #write}. The present can take over their values and blobs, but cannot link them.
+   *
+   * @throws NotKeptException if the store does not keep that state
+   */
+  default <T extends @Nullable Object> T readAsOf(long seq, Function<? super Workspace, T> work) {
+    throw new UnsupportedOperationException();
+  }
+
+  /** Like {@link #readAsOf(long, Function)}, for the last commit at or before a time. */
+  default <T extends @Nullable Object> T readAsOf(
+      Instant time, Function<? super Workspace, T> work) {
+    throw new UnsupportedOperationException();
+  }
+
+  /** Like {@link #readAsOf(long, Function)}, for the state that a {@link CommitLog#tag} keeps. */
+  default <T extends @Nullable Object> T readAsOf(String tag, Function<? super Workspace, T> work) {
+    throw new UnsupportedOperationException();
+  }
+
+  /** The store's history: who changed what, a feed of all commits, tags and erasure. */
+  default CommitLog commits() {
+    throw new UnsupportedOperationException();
+  }
+
+  /**
+   * Commits the opposite of a commit, and leaves later changes to other values alone. It commits by
+   * itself, so it is refused inside {@link #read} and {@link #write}. A replica pushes its waiting
+   * commits, has the server undo, and pulls.
+   *
+   * @return the number of the new commit, which can be undone in turn
+   * @throws ConflictException if later commits have changed the same values; no retry helps
+   * @throws DuplicateException if a member would get back a unique key that another has now
+   * @throws NotKeptException if the commit is not kept
+   */
+  default long undo(long seq) {
+    throw new UnsupportedOperationException();
+  }
+
+  /** Like {@link #undo(long)}, and gives the new commit a {@linkplain Workspace#note note}. */
+  default long undo(long seq, String note) {
+    throw new UnsupportedOperationException();
+  }
 
   /** Opens a workspace with its own instances, which commits when told to. The caller closes it. */
   Workspace workspace();

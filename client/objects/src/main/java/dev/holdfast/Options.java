@@ -10,8 +10,10 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** The settings of a store. Immutable: each {@code with} method returns a changed copy. */
 public final class Options {
@@ -32,6 +34,7 @@ public final class Options {
 
   private boolean exactReflection;
   private boolean validation;
+  private @Nullable Duration history;
   private int modelVersion;
   private List<MigrationStep<?>> migrations = List.of();
 
@@ -72,7 +75,7 @@ public final class Options {
     return with(copy -> copy.lease = duration);
   }
 
-  /** The name under which operators see this program. */
+  /** The name under which operators see this program, and the author in an embedded store. */
   public Options withName(String replicaName) {
     return with(copy -> copy.name = Objects.requireNonNull(replicaName));
   }
@@ -118,6 +121,20 @@ public final class Options {
    */
   public Options withValidation(boolean value) {
     return with(copy -> copy.validation = value);
+  }
+
+  /**
+   * Makes an embedded store keep its past for so long, in whole seconds. The store remembers the
+   * setting, so opening it without this option changes nothing. A shorter time drops the older
+   * states for good, and zero drops all but the tagged ones. A server's service has its own
+   * setting, which an admin makes, so {@link Holdfast#connect} and {@link Holdfast#replica} ignore
+   * this one.
+   */
+  public Options withHistory(Duration keep) {
+    require(
+        !keep.isNegative() && keep.getNano() == 0 && keep.compareTo(Limits.HISTORY_WINDOW) <= 0,
+        "history is kept for 0 to " + Limits.HISTORY_WINDOW.toSeconds() + " whole seconds");
+    return with(copy -> copy.history = keep);
   }
 
   /** The rules by which the store adapts to the network and to memory. */
@@ -210,6 +227,11 @@ public final class Options {
     return validation;
   }
 
+  /** Empty if the store keeps the setting that it has. */
+  public Optional<Duration> history() {
+    return Optional.ofNullable(history);
+  }
+
   public Policy policy() {
     return policy;
   }
@@ -253,6 +275,7 @@ public final class Options {
     copy.peers = peers;
     copy.exactReflection = exactReflection;
     copy.validation = validation;
+    copy.history = history;
     copy.modelVersion = modelVersion;
     copy.migrations = migrations;
     change.accept(copy);

@@ -60,6 +60,14 @@ public interface Workspace extends AutoCloseable {
   void forbidMerging();
 
   /**
+   * Gives this transaction's commit a note for the {@linkplain Holdfast#commits history}, in place
+   * of any earlier one. A note alone makes no commit, and a store without history keeps none.
+   */
+  default void note(String text) {
+    throw new UnsupportedOperationException();
+  }
+
+  /**
    * Stores all changes durably, and starts the next transaction. This and the methods below are for
    * a workspace from {@link Holdfast#workspace}.
    *
@@ -80,7 +88,8 @@ public interface Workspace extends AutoCloseable {
   /**
    * Tells a listener, at least once, the ids of this workspace's objects that others change. The
    * listener runs on a background thread, so it should ask the workspace's thread to {@link
-   * #refresh}.
+   * #refresh}. It hears only of objects that this workspace has loaded; {@link CommitLog#after}
+   * follows all commits.
    */
   Subscription listen(Consumer<Set<Long>> listener);
 

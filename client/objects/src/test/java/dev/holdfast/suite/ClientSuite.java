@@ -42,6 +42,12 @@ public abstract class ClientSuite {
   class MigrationTests extends MigrationBehaviour {}
 
   @Nested
+  class PastTests extends PastBehaviour {}
+
+  @Nested
+  class CommitLogTests extends CommitLogBehaviour {}
+
+  @Nested
   class ProcessTests extends ProcessBehaviour {}
 
   @Nested

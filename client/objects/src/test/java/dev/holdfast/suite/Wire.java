@@ -4,9 +4,11 @@ import dev.holdfast.internal.engine.format.NameOwner;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.Transaction;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.history.History;
 import dev.holdfast.internal.store.object.StoredObject;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
@@ -69,6 +71,22 @@ public final class Wire {
   /** Disturbs the next call of this method of {@link ObjectService} that is not spoken for. */
   public void onNext(String method, Disturbance disturbance) {
     disturbancesOf(method).add(disturbance);
+  }
+
+  /** Lets the next undo happen, and loses its answer. */
+  public void loseNextUndo() {
+    onNext(
+        "history",
+        call -> {
+          Object history = call.get();
+          return Proxy.newProxyInstance(
+              History.class.getClassLoader(),
+              new Class<?>[] {History.class},
+              (proxy, method, arguments) -> {
+                call(history, method, arguments);
+                throw new CommitInDoubtException("the test has lost the answer", null);
+              });
+        });
   }
 
   /** Makes the service unavailable, until {@link #mend}. */

@@ -7,6 +7,7 @@ import dev.holdfast.UnavailableException;
 import dev.holdfast.internal.client.failure.ClientFailures;
 import dev.holdfast.internal.client.mapping.Mapping;
 import dev.holdfast.internal.client.merging.Differences;
+import dev.holdfast.internal.client.session.HistoryCalls;
 import dev.holdfast.internal.client.session.Session;
 import dev.holdfast.internal.client.workspace.WorkspaceStore;
 import dev.holdfast.internal.offline.OfflineReplica;
@@ -15,6 +16,7 @@ import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.store.Resolver;
 import dev.holdfast.store.SetAsideCommit;
 import dev.holdfast.store.SyncStatus;
+import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
@@ -24,8 +26,9 @@ final class ReplicaStore extends WorkspaceStore implements Replica {
   private final Mapping mapping;
   private final OfflineReplica replica;
 
-  ReplicaStore(Session session, Mapping mapping, OfflineReplica replica) {
-    super(session, mapping, replica::collect);
+  ReplicaStore(Session session, Mapping mapping, OfflineReplica replica, Duration patience) {
+    super(
+        session, mapping, replica::collect, new HistoryCalls(session, replica.server(), patience));
     this.mapping = mapping;
     this.replica = replica;
   }

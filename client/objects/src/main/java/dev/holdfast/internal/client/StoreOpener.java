@@ -179,7 +179,7 @@ public final class StoreOpener {
                   numbering);
           meter.showIn(session.steering().engine());
           ReplicaSteering.attach(replica, session.steering());
-          return new ReplicaStore(start(session), mapping, replica);
+          return new ReplicaStore(start(session), mapping, replica, options.patience());
         });
   }
 
@@ -191,6 +191,7 @@ public final class StoreOpener {
           // A killed program leaves registrations, which would keep all garbage until they expire.
           engine.replicas().forEach(replica -> engine.deregister(replica.id()));
           Mapping mapping = mappingOf(options);
+          options.history().ifPresent(engine.history()::keep);
           Session session = new Session(engine, options, Limits.REPLICA_LEASE, IdNumbering.SAME);
           return new EmbeddedStore(start(session), mapping, engine, () -> collect(engine));
         });

@@ -81,7 +81,12 @@ record LocalCommitter(
             .toList();
     LocalCommit.Header header =
         new LocalCommit.Header(
-            batch.position().nextNumber++, nowMillis, store.opening(), false, directives.merges());
+            batch.position().nextNumber++,
+            nowMillis,
+            store.opening(),
+            false,
+            directives.merges(),
+            staging.note());
     store
         .outbox()
         .add(

@@ -46,6 +46,7 @@ record LocalService(
     LocalStore store,
     LocalClientState clientState,
     LocalSets sets,
+    ServerPast past,
     MergeSettings mergeSettings,
     RuntimeEnvironment environment,
     Scheduler.Lane timer,
@@ -69,6 +70,9 @@ record LocalService(
   /** Only the first requested object is sure to come. The others may be in the frontier. */
   @Override
   public Graph fetch(FetchRequest request) {
+    if (ServerPast.owns(request.transaction())) {
+      return past.fetch(request, EPOCH);
+    }
     for (int loads = 0; loads < MOST_LOADS; loads++) {
       Graph graph =
           store.locked(
@@ -87,11 +91,14 @@ record LocalService(
 
   @Override
   public QueryResult query(QueryRequest request, BooleanSupplier isWanted) {
-    return sets.query(request, isWanted, this::fetchCopies);
+    return ServerPast.owns(request.fetch().transaction())
+        ? past.query(request, isWanted, EPOCH)
+        : sets.query(request, isWanted, this::fetchCopies);
   }
 
   @Override
   public Members members(MembersRequest request) {
+    ServerPast.requirePresent(request.transaction());
     return sets.members(request);
   }
 
@@ -108,6 +115,7 @@ record LocalService(
   @Override
   public CommitResult commit(
       String transaction, ChangeSet changes, @Nullable String idempotencyKey) {
+    ServerPast.requirePresent(transaction);
     try {
       return commit(changes, () -> clientState.transaction(transaction).staging());
     } finally {
@@ -126,16 +134,18 @@ record LocalService(
 
   @Override
   public Transaction begin(Duration lease, AsOf state) {
-    throw new UnsupportedOperationException("TEMPORARY");
+    return past.begin(lease, state, EPOCH);
   }
 
+  /** Unlike all else here, it has the server's ids, which are those that the program is shown. */
   @Override
   public History history() {
-    throw new UnsupportedOperationException("TEMPORARY");
+    return owner.server().history();
   }
 
   @Override
   public Map<String, Long> stage(String transaction, ChangeSet changes) {
+    ServerPast.requirePresent(transaction);
     try {
       prepare(changes);
       Map<String, Long> ids = new LinkedHashMap<>();
@@ -151,7 +161,11 @@ record LocalService(
 
   @Override
   public void rollback(String transaction) {
-    store.runLocked(() -> clientState.end(transaction));
+    if (ServerPast.owns(transaction)) {
+      past.rollback(transaction);
+    } else {
+      store.runLocked(() -> clientState.end(transaction));
+    }
   }
 
   @Override

@@ -48,6 +48,7 @@ public final class OfflineReplica implements AutoCloseable {
   private final Sync sync;
   private final BackgroundSync background;
   private final LocalService service;
+  private final HistoryServer historyServer;
   private final Scheduler.Lane timer;
   private final List<Consumer<SyncStatus>> listeners = new CopyOnWriteArrayList<>();
   private final AtomicBoolean closed = new AtomicBoolean();
@@ -95,11 +96,13 @@ public final class OfflineReplica implements AutoCloseable {
             () -> sync.awaitChanges(poll));
     KeyHints hints = new KeyHints(store);
     store.listen(hints);
+    this.historyServer = new HistoryServer(server, this);
     this.service =
         new LocalService(
             store,
             clientState,
             new LocalSets(store, clientState, hints, this),
+            new ServerPast(store, clientState, historyServer, this),
             mergeSettings,
             environment,
             timer,
@@ -127,6 +130,11 @@ public final class OfflineReplica implements AutoCloseable {
   /** The service that the program uses. Closing the service closes the replica. */
   public ObjectService service() {
     return service;
+  }
+
+  /** The server, with its own ids, for reading and following its history. */
+  public ObjectService server() {
+    return historyServer;
   }
 
   public IdMap ids() {
@@ -157,6 +165,16 @@ public final class OfflineReplica implements AutoCloseable {
           }
           problem = null;
         });
+  }
+
+  /** Pushes the commits made so far. */
+  void push() {
+    withServer(sync::push);
+  }
+
+  /** Follows a restart or a restore of the server. */
+  void confirm() {
+    withServer(sync::confirm);
   }
 
   /** Makes a call that concerns no object on the server. */

@@ -3,6 +3,7 @@ package dev.holdfast.internal.cdi.transaction;
 import dev.holdfast.ConflictException;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.Workspace;
+import dev.holdfast.internal.client.failure.ClientFailures;
 import dev.holdfast.internal.client.workspace.ConflictRetry;
 import java.lang.reflect.Method;
 import java.util.Collections;
@@ -103,8 +104,8 @@ public final class Units {
   private static boolean isConflict(Exception failure, RequestWorkspaces request) {
     Set<Throwable> seen = Collections.newSetFromMap(new IdentityHashMap<>());
     for (Throwable cause = failure; cause != null && seen.add(cause); cause = cause.getCause()) {
-      if (cause instanceof ConflictException) {
-        return true;
+      if (cause instanceof ConflictException conflict) {
+        return !ClientFailures.isLasting(conflict);
       }
     }
     return request.hasConflicted;

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.client.commit;
 
+import dev.holdfast.Blob;
 import dev.holdfast.MappingException;
 import dev.holdfast.internal.client.cache.HeapEstimates;
 import dev.holdfast.internal.client.instances.CommitParticipant;
@@ -152,6 +153,9 @@ final class Committer implements Encoder {
               + " committing it; link a copy",
           null);
     }
+    if (state.space().past() != null) {
+      admitFromThePast(state, object);
+    }
     hasForeignInstance |= state.space() != space;
     if (PeerIds.isInPeer(state.id())) {
       hasPeerReference = true;
@@ -200,6 +204,16 @@ final class Committer implements Encoder {
     rebinder.addWhole(state, field, value);
   }
 
+  /** A blob has the same bytes in every state, and a peer is always read as it is now. */
+  private static void admitFromThePast(ObjectState state, Enhanced object) {
+    if (Blob.class.isInstance(object)) {
+      // This refuses one that was erased.
+      ObjectState.fill(object, "size");
+    } else if (!PeerIds.isInPeer(state.id())) {
+      state.requirePresent();
+    }
+  }
+
   private void abandon() {
     created.abandon();
     sender.abandon();
@@ -238,7 +252,7 @@ final class Committer implements Encoder {
     }
     space.reads().forEachRead(sender::read);
     space.reads().checks().forEach(sender::query);
-    return sender.commit();
+    return sender.commit(space.changed().note());
   }
 
   private void prepare(Enhanced object) {

@@ -18,7 +18,23 @@ import java.util.function.Supplier;
 
 /** Translates a service's exceptions into the exceptions of the Java API. */
 public final class ClientFailures {
+  /** The cause of a conflict that running the same work again would only repeat. */
+  private static final class Lasting extends StoreException {
+    Lasting(StoreException conflict) {
+      super(ErrorCode.CONFLICT, conflict.getMessage(), conflict);
+    }
+  }
+
   private ClientFailures() {}
+
+  /** Translates a conflict with commits that are made already, as that of an undo. */
+  public static ConflictException lastingConflict(StoreException conflict) {
+    return new ConflictException(conflict.getMessage(), new Lasting(conflict));
+  }
+
+  public static boolean isLasting(ConflictException conflict) {
+    return conflict.getCause() instanceof Lasting;
+  }
 
   public static HoldfastException translate(StoreException failure) {
     String message = failure.getMessage();

@@ -62,6 +62,9 @@ public final class FieldLoader {
     if (state.isFilled()) {
       space.hollow(state);
     }
+    if (records.isErased(stored)) {
+      throw state.erased();
+    }
     try {
       state.pending = records.fill(state, object, stored);
     } catch (RuntimeException | Error e) {

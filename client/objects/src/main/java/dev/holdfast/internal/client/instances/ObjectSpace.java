@@ -9,6 +9,7 @@ import dev.holdfast.internal.client.lending.RunningWrite;
 import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.Mapping;
 import dev.holdfast.internal.client.registration.ClientRegistration;
+import dev.holdfast.internal.client.session.PastState;
 import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.session.Session;
 import dev.holdfast.internal.client.session.TransactionReads;
@@ -37,6 +38,7 @@ public final class ObjectSpace implements ClientRegistration.Holder {
   private final Session session;
   private final Mapping mapping;
   private final boolean longLived;
+  private final @Nullable PastState past;
   private final WorkspaceLock lock = new WorkspaceLock(this::noteThread);
   private final FilledObjects filled = new FilledObjects();
   private final IdentityMap identities = new IdentityMap(this::hollow);
@@ -59,23 +61,34 @@ public final class ObjectSpace implements ClientRegistration.Holder {
   /**
    * @param memoryBytes how much heap the unchanged objects may take at the moment
    * @param longLived whether the workspace commits when told to, not at the end of a write
+   * @param past the kept state that all instances show, or null for the present
    */
   public ObjectSpace(
       Session session,
       Mapping mapping,
       LentValues lent,
       LongSupplier memoryBytes,
-      boolean longLived) {
+      boolean longLived,
+      @Nullable PastState past) {
+    this.past = past;
     this.session = session;
     this.mapping = mapping;
     this.longLived = longLived;
-    this.reads =
-        new TransactionReads(session, TransactionReads.Mode.LOOSE, session.options().fetchPlan());
-    this.uses = session.numbering().isReplica() ? new TransactionUses(this) : null;
+    this.reads = newReads(TransactionReads.Mode.LOOSE, session.options().fetchPlan());
+    this.uses = session.numbering().isReplica() && past == null ? new TransactionUses(this) : null;
     this.loans = lent.newShare(this, longLived);
     this.loader = new FieldLoader(this);
     this.memory = new MemoryLimit(this, filled, lock, memoryBytes);
     this.traps = new TrapHandler(this, lock, filled, longLived);
+  }
+
+  private TransactionReads newReads(TransactionReads.Mode mode, FetchPlan plan) {
+    return past == null ? new TransactionReads(session, mode, plan) : past.reads(mode, plan);
+  }
+
+  /** Returns null unless the workspace reads a kept state. */
+  public @Nullable PastState past() {
+    return past;
   }
 
   public Session session() {
@@ -172,7 +185,7 @@ public final class ObjectSpace implements ClientRegistration.Holder {
     return keyedOperations;
   }
 
-  /** Returns null unless the store is a replica. */
+  /** Returns null unless the workspace shows the present of a replica. */
   public @Nullable TransactionUses uses() {
     return uses;
   }
@@ -202,10 +215,15 @@ public final class ObjectSpace implements ClientRegistration.Holder {
     if (reads.mode() == TransactionReads.Mode.LOOSE) {
       loans.loosen();
     }
-    reads.addHeldTo(held);
-    swapped.addHeldTo(held);
-    changed.forEachHeld(held.ids()::add);
-    addHeldIn(0, held);
+    // For the past too, this drops the records of the instances that the JVM has collected.
+    HeldReferences own = past == null ? held : new HeldReferences();
+    reads.addHeldTo(own);
+    swapped.addHeldTo(own);
+    changed.forEachHeld(own.ids()::add);
+    addHeldIn(0, own);
+    if (past != null && past.isHeld()) {
+      held.ids().addAll(own.ids());
+    }
   }
 
   /** Adds what the instances hold in one service, as that service numbers them. */
@@ -256,7 +274,7 @@ public final class ObjectSpace implements ClientRegistration.Holder {
     loader.begin();
     forgetTransaction();
     filled.arm(transactionNumber++);
-    reads = new TransactionReads(session, mode, plan);
+    reads = newReads(mode, plan);
     lock.reserveFor(longLived ? null : Thread.currentThread());
   }
 
@@ -265,8 +283,7 @@ public final class ObjectSpace implements ClientRegistration.Holder {
     reads.close();
     peerReads.close();
     forgetTransaction();
-    reads =
-        new TransactionReads(session, TransactionReads.Mode.LOOSE, session.options().fetchPlan());
+    reads = newReads(TransactionReads.Mode.LOOSE, session.options().fetchPlan());
     lock.reserveFor(null);
   }
 
@@ -366,6 +383,11 @@ public final class ObjectSpace implements ClientRegistration.Holder {
   }
 
   public void requireWrite(Object what) {
+    if (past != null) {
+      throw new HoldfastException(
+          "%s cannot be changed, since it belongs to %s; change the present inside write(), or use undo()"
+              .formatted(what, past));
+    }
     if (what instanceof ObjectState state && PeerIds.isInPeer(state.id)) {
       throw new HoldfastException(
           what

@@ -1,5 +1,7 @@
 package dev.holdfast.internal.client.instances;
 
+import dev.holdfast.ErasedException;
+import dev.holdfast.MappingException;
 import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.mapping.codec.TypeArguments;
@@ -253,6 +255,26 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
   @Override
   public void springForElements(Enhanced object, long mask) {
     space.traps().spring(this, object, mask, false);
+  }
+
+  /** Refuses a link to an instance of the past, which would lead to other values than it shows. */
+  public void requirePresent() {
+    if (space.past() != null) {
+      throw new MappingException(
+          "%s belongs to %s, and a link would not bring back its values; link a copy, or the present object from find(idOf(it)), or use undo()"
+              .formatted(this, space.past()),
+          null);
+    }
+  }
+
+  /** The refusal to read values that were erased. */
+  ErasedException erased() {
+    return new ErasedException(
+        "the values of "
+            + this
+            + " were erased"
+            + (space.past() == null ? "" : " in " + space.past()),
+        null);
   }
 
   /** Makes the commit add to this stored counter, without reading its value. */

@@ -17,6 +17,7 @@ public final class PendingChanges {
   private final IdentityHashMap<Enhanced, Boolean> pins = new IdentityHashMap<>();
   private final Map<Long, MemberEdits> members = new LinkedHashMap<>();
   private boolean merges = true;
+  private @Nullable String note;
   private @Nullable WriteObserver observer;
 
   /** The edits of stored indexed sets, by the id of the set. Not a copy. */
@@ -50,6 +51,14 @@ public final class PendingChanges {
 
   public void forbidMerging() {
     merges = false;
+  }
+
+  public void note(String text) {
+    note = text;
+  }
+
+  public @Nullable String note() {
+    return note;
   }
 
   public boolean merges() {
@@ -87,5 +96,6 @@ public final class PendingChanges {
     members.clear();
     observer = null;
     merges = true;
+    note = null;
   }
 }

@@ -10,6 +10,7 @@ import dev.holdfast.internal.client.session.TransactionReads;
 import dev.holdfast.internal.client.tracking.TrackingProxy;
 import dev.holdfast.internal.engine.format.FieldCursor;
 import dev.holdfast.internal.engine.format.PackedObject;
+import dev.holdfast.internal.store.history.History;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
 import java.lang.reflect.Modifier;
@@ -48,6 +49,10 @@ public final class RecordDecoder {
 
   String typeOf(PackedObject record) {
     return cursor.on(record).type();
+  }
+
+  boolean isErased(PackedObject record) {
+    return cursor.on(record).hasOnly(History.ERASED);
   }
 
   /** Estimates the heap that an instance takes when it is filled from a record. */

@@ -141,12 +141,12 @@ public final class CommitSender {
   }
 
   /** Commits, and returns the commit's number. Take in the ids before unlocking the workspace. */
-  public long commit() {
+  public long commit(@Nullable String note) {
     if (transaction == null) {
       transaction = reads.transaction();
     }
     ClientRegistration.Registration registration = session.registration().current();
-    changes.replica(registration.id());
+    changes.replica(registration.id()).provenance(session.provenance(note));
     ChangeSet last = request();
     CommitResult result = settle(last);
     if (transaction != null) {
@@ -268,12 +268,15 @@ public final class CommitSender {
     }
   }
 
+  static DuplicateException duplicateOf(DuplicateKeyException refusal, IdNumbering numbering) {
+    OptionalLong holder =
+        refusal.holder().stream().filter(numbering::isOnServer).map(numbering::shown).findAny();
+    return new DuplicateException(refusal.getMessage(), refusal.index(), holder, refusal);
+  }
+
   private RuntimeException notCommitted(StoreException failure) {
     if (failure instanceof DuplicateKeyException duplicate) {
-      IdNumbering numbering = session.numbering();
-      OptionalLong holder =
-          duplicate.holder().stream().filter(numbering::isOnServer).map(numbering::shown).findAny();
-      return new DuplicateException(failure.getMessage(), duplicate.index(), holder, failure);
+      return duplicateOf(duplicate, session.numbering());
     }
     if (failure instanceof CommitConflictException conflict) {
       conflict.conflicts().forEach(object -> session.forget(object.id()));

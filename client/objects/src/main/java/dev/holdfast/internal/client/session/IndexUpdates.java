@@ -135,6 +135,7 @@ public final class IndexUpdates {
         ChangeSet.builder()
             .update(new Update(set.id(), unchanged, fields, List.of(), Map.of(), Map.of()))
             .epoch(session.seenTerms().guard())
+            .provenance(session.provenance(null))
             .build();
     CommitResult result = session.service().commit(changes.withModel(OptionalInt.of(model)));
     session.seenTerms().saw(result.seq());

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.client.session;
 
+
 import dev.holdfast.HoldfastException;
 import dev.holdfast.Options;
 import dev.holdfast.Subscription;
@@ -20,6 +21,7 @@ import dev.holdfast.internal.engine.format.NumberedObjects;
 import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.ObjectStore;
+import dev.holdfast.internal.store.commit.Provenance;
 import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
@@ -161,6 +163,12 @@ public final class Session implements AutoCloseable {
     return registration;
   }
 
+  /** What history keeps about a commit of this program. A server knows the author itself. */
+  public Provenance provenance(@Nullable String note) {
+    String author = service instanceof NameOwner ? options.name() : "";
+    return ClientFailures.translating(() -> new Provenance(author, note, null));
+  }
+
   /** Tells a listener of changes after a commit to the objects that this program holds. */
   public Subscription listen(long afterSeq, Consumer<Changes> listener) {
     checkOpen();
@@ -287,8 +295,15 @@ public final class Session implements AutoCloseable {
   }
 
   Transaction begin() {
+    Transaction transaction = begin(lease -> service.begin(lease, OptionalLong.of(cache.seq())));
+    cache.advance(transaction);
+    return transaction;
+  }
+
+  /** Opens a transaction on any state, and makes sure that the service is still the same. */
+  Transaction begin(Function<Duration, Transaction> opener) {
     Duration lease = Collections.min(List.of(options.lease(), Limits.TRANSACTION_LEASE));
-    Transaction transaction = patiently(() -> service.begin(lease, OptionalLong.of(cache.seq())));
+    Transaction transaction = patiently(() -> opener.apply(lease));
     try {
       patiently(
           () -> {
@@ -299,7 +314,6 @@ public final class Session implements AutoCloseable {
       rollback(transaction.id());
       throw e;
     }
-    cache.advance(transaction);
     openTransactions.add(transaction.id());
     return transaction;
   }
@@ -325,31 +339,44 @@ public final class Session implements AutoCloseable {
 
   /** Like {@link #fetch}, for a query that the client checks itself. */
   QueryResult query(Search search, FetchRequest request) {
+    return registered(request, searching(search), QueryResult::graph);
+  }
+
+  Function<FetchRequest, QueryResult> searching(Search search) {
     // A search ends with the store, and like a fetch it does not mind an interrupt.
-    return registered(
-        request,
-        fetch -> service.query(new QueryRequest(search, fetch, false), () -> !closed),
-        QueryResult::graph);
+    return fetch -> service.query(new QueryRequest(search, fetch, false), () -> !closed);
   }
 
   private <T> T registered(
       FetchRequest request, Function<FetchRequest, T> call, Function<T, Graph> graphOf) {
-    ClientRegistration.Registration current = registration.current();
+    T answer = send(request, registration.current(), call, graphOf);
+    Graph graph = graphOf.apply(answer);
+    seenTerms.saw(graph.seq());
+    noteRead(graph.seq());
+    steering.fetched(graph);
+    return answer;
+  }
+
+  /** Sends a request for any state. The registration, if there is one, holds the objects. */
+  <T> T send(
+      FetchRequest request,
+      ClientRegistration.@Nullable Registration holder,
+      Function<FetchRequest, T> call,
+      Function<T, Graph> graphOf) {
     Set<FetchRequest.Omission> omit = new HashSet<>(request.omit());
     boolean withTypes = needsTypes;
     if (!withTypes) {
       omit.add(FetchRequest.Omission.TYPES);
     }
-    T answer =
-        call.apply(request.withOmit(omit).withReplica(current.id()).withEpoch(seenTerms.guard()));
+    String replica = holder == null ? null : holder.id();
+    T answer = call.apply(request.withOmit(omit).withReplica(replica).withEpoch(seenTerms.guard()));
     Graph graph = graphOf.apply(answer);
-    seenTerms.saw(graph.seq());
-    current.note(graph.stamp());
+    if (holder != null) {
+      holder.note(graph.stamp());
+    }
     if (withTypes) {
       types.add(graph.frontier());
     }
-    noteRead(graph.seq());
-    steering.fetched(graph);
     return answer;
   }
 

@@ -33,7 +33,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** One transaction's snapshot, opened at the first read, and its objects. Not thread-safe. */
-public final class TransactionReads implements Prefetcher.Source {
+public sealed class TransactionReads implements Prefetcher.Source permits PastReads {
   private static final long LATEST = Long.MAX_VALUE;
   private static final int MOST_REOPENINGS = 3;
 
@@ -47,6 +47,7 @@ public final class TransactionReads implements Prefetcher.Source {
 
   private final Session session;
   private final Mode mode;
+  private final long cacheBytes;
   private final IdBits readIds = new IdBits();
   private LongList readVersions = new LongList();
   private final QueryAnswers answers = new QueryAnswers();
@@ -59,11 +60,16 @@ public final class TransactionReads implements Prefetcher.Source {
   private long seq = LATEST;
 
   public TransactionReads(Session session, Mode mode, FetchPlan plan) {
+    this(session, mode, plan, session.cacheBytes());
+  }
+
+  /** {@code cacheBytes} is the size of the cache that fetches go into. */
+  TransactionReads(Session session, Mode mode, FetchPlan plan, long cacheBytes) {
+    this.cacheBytes = cacheBytes;
     this.session = session;
     this.mode = mode;
-    this.snapshotRecords = new RecordMap(session.cacheBytes() / 4);
-    this.prefetcher =
-        new Prefetcher(plan, session.cacheBytes() / 8, session.roundTripObjects(), this);
+    this.snapshotRecords = new RecordMap(cacheBytes / 4);
+    this.prefetcher = new Prefetcher(plan, cacheBytes / 8, session.roundTripObjects(), this);
   }
 
   public Mode mode() {
@@ -174,9 +180,7 @@ public final class TransactionReads implements Prefetcher.Source {
   private QueryResult run(Search search, FetchRequest fetch) {
     try {
       open();
-      QueryResult result =
-          inSnapshot(() -> session.query(search, fetch.withTransaction(transaction)));
-      takeIn(result.graph(), FetchedRecords.Use.UNKNOWN);
+      QueryResult result = search(search, fetch);
       List<Long> ids = result.matches().ids();
       for (int i = result.graph().objects().size(); i < ids.size(); i++) {
         prefetcher.referenceSeen(ids.get(i));
@@ -185,6 +189,14 @@ public final class TransactionReads implements Prefetcher.Source {
     } catch (StoreException e) {
       throw translate(e);
     }
+  }
+
+  /** Asks the service, and caches the objects that come with the answer. */
+  QueryResult search(Search search, FetchRequest fetch) {
+    QueryResult result =
+        inSnapshot(() -> session.query(search, fetch.withTransaction(transaction)));
+    takeIn(result.graph(), FetchedRecords.Use.UNKNOWN);
+    return result;
   }
 
   private QueryResult dependOn(Search search, QueryResult result) {
@@ -200,7 +212,7 @@ public final class TransactionReads implements Prefetcher.Source {
   private FetchRequest fetchOfMatches() {
     FetchRequest fetch =
         QueryAnswers.IDS_ONLY.withLimitBytes(
-            (int) Math.max(Math.min(session.cacheBytes() / 8, Limits.FETCH_BYTES), 1));
+            (int) Math.max(Math.min(cacheBytes / 8, Limits.FETCH_BYTES), 1));
     if (prefetcher.chosenPlan() instanceof FetchPlan.Depth depth) {
       return fetch.withDepth(depth.references()).withLimit(Limits.FETCH_OBJECTS);
     }
@@ -298,7 +310,7 @@ public final class TransactionReads implements Prefetcher.Source {
     }
   }
 
-  private void open() {
+  void open() {
     if (mode == Mode.LOOSE || transaction != null) {
       session.checkOpen();
       return;

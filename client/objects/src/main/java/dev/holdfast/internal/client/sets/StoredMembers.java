@@ -350,7 +350,8 @@ final class StoredMembers implements MemberSource, Encoder {
   /** A replica waits for a write, since the server may refuse all commits of a reader. */
   private void keepUp() {
     IndexUpdates upkeep = space.session().indexes();
-    if (!PeerIds.isInPeer(set.id())
+    boolean isOwn = !PeerIds.isInPeer(set.id()) && space.past() == null;
+    if (isOwn
         && !upkeep.isFinished(set.id())
         && type.described() != Object.class
         && (space.isWriting() || !space.session().numbering().isReplica())) {
@@ -359,7 +360,7 @@ final class StoredMembers implements MemberSource, Encoder {
           () -> space.peek(set.id()).toStored(),
           record -> type.declaration(space, DeclaredIndexes.in(record.fields())));
     }
-    isKeptUp = PeerIds.isInPeer(set.id()) || upkeep.isFinished(set.id());
+    isKeptUp = !isOwn || upkeep.isFinished(set.id());
   }
 
   private void admit(Enhanced member) {
@@ -368,6 +369,9 @@ final class StoredMembers implements MemberSource, Encoder {
     if (state != null && state.space().session() != space.session()) {
       throw new MappingException(
           "a " + member.getClass().getName() + " belongs to another store; add a copy", null);
+    }
+    if (state != null) {
+      state.requirePresent();
     }
   }
 

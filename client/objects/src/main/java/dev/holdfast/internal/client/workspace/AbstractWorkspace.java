@@ -126,6 +126,17 @@ abstract class AbstractWorkspace implements Workspace {
     addDirective("merging", PendingChanges::forbidMerging);
   }
 
+  @Override
+  public void note(String text) {
+    // A note that is too long is refused now, rather than at the commit.
+    space.session().provenance(Objects.requireNonNull(text));
+    run(
+        () -> {
+          space.beforeChange("the note");
+          space.changed().note(text);
+        });
+  }
+
   /** Throws a conflict if the transaction has used an object that is not migrated. */
   final void requireMigrated() {
     if (migrator.guardsWrites()) {

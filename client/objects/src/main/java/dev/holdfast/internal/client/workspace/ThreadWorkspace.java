@@ -3,9 +3,9 @@ package dev.holdfast.internal.client.workspace;
 import dev.holdfast.ConflictException;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.MigrationStep;
-import dev.holdfast.Subscription;
 import dev.holdfast.Workspace;
 import dev.holdfast.internal.client.failure.Backoff;
+import dev.holdfast.internal.client.failure.ClientFailures;
 import dev.holdfast.internal.client.instances.ObjectSpace;
 import dev.holdfast.internal.client.lending.LentValues;
 import dev.holdfast.internal.client.lending.Loan;
@@ -20,7 +20,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The workspace that one thread's reads and writes run in, one after the other. */
-final class ThreadWorkspace extends AbstractWorkspace {
+final class ThreadWorkspace extends ScopedWorkspace {
   private final Runnable beforeWrite;
 
   /** How many objects the last attempt that failed had read. */
@@ -48,12 +48,17 @@ final class ThreadWorkspace extends AbstractWorkspace {
   }
 
   long migrate(Consumer<MigrationStep.Progress> listener) {
-    if (space.reads().mode() != TransactionReads.Mode.LOOSE) {
-      throw new HoldfastException(
-          "migrate() commits by itself, so call it outside read() and write()");
-    }
+    requireIdle("migrate");
     return migrator.migrate(
         new Migrator.Host(space, batch -> write(write -> commitOnce(write, batch))), listener);
+  }
+
+  /** Refuses a method that commits, inside work that may run again. */
+  void requireIdle(String method) {
+    if (space.reads().mode() != TransactionReads.Mode.LOOSE) {
+      throw new HoldfastException(
+          method + "() commits by itself, so call it outside read() and write()");
+    }
   }
 
   private <T extends @Nullable Object> T write(Function<RunningWrite, T> attempts) {
@@ -142,6 +147,9 @@ final class ThreadWorkspace extends AbstractWorkspace {
         try {
           return attempt(write, work);
         } catch (ConflictException e) {
+          if (ClientFailures.isLasting(e)) {
+            throw e;
+          }
           boolean isLast =
               attempt >= space.session().options().attempts()
                   || Thread.currentThread().isInterrupted();
@@ -216,37 +224,5 @@ final class ThreadWorkspace extends AbstractWorkspace {
     if (space.reads().mode() == TransactionReads.Mode.LOOSE) {
       throw new HoldfastException("this workspace is used outside its read() or write()");
     }
-  }
-
-  @Override
-  public void commit() {
-    throw managed("commit");
-  }
-
-  @Override
-  public void rollback() {
-    throw managed("rollback");
-  }
-
-  @Override
-  public void refresh() {
-    throw managed("refresh");
-  }
-
-  @Override
-  public Subscription listen(Consumer<Set<Long>> listener) {
-    throw managed("listen");
-  }
-
-  @Override
-  public void close() {
-    throw managed("close");
-  }
-
-  private static HoldfastException managed(String method) {
-    return new HoldfastException(
-        method
-            + "() is for a workspace from Holdfast.workspace(); write() commits when its work"
-            + " returns, and rolls back when it throws");
   }
 }

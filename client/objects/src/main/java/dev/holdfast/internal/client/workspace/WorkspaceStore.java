@@ -1,5 +1,6 @@
 package dev.holdfast.internal.client.workspace;
 
+import dev.holdfast.CommitLog;
 import dev.holdfast.Holdfast;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.MigrationStep;
@@ -7,6 +8,7 @@ import dev.holdfast.PolicyContext;
 import dev.holdfast.Subscription;
 import dev.holdfast.Workspace;
 import dev.holdfast.internal.client.failure.ClientFailures;
+import dev.holdfast.internal.client.history.ServiceLog;
 import dev.holdfast.internal.client.instances.ObjectSpace;
 import dev.holdfast.internal.client.instances.StoredValueComparison;
 import dev.holdfast.internal.client.lending.LentValues;
@@ -14,12 +16,16 @@ import dev.holdfast.internal.client.lending.UnstorableChanges;
 import dev.holdfast.internal.client.mapping.Mapping;
 import dev.holdfast.internal.client.migration.BackgroundMigration;
 import dev.holdfast.internal.client.migration.Migrator;
+import dev.holdfast.internal.client.session.HistoryCalls;
 import dev.holdfast.internal.client.session.LeastModel;
+import dev.holdfast.internal.client.session.PastState;
 import dev.holdfast.internal.client.session.Session;
 import dev.holdfast.internal.client.session.TransactionReads;
 import dev.holdfast.internal.client.validation.CommitValidator;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.history.AsOf;
+import java.time.Instant;
 import java.util.Collections;
 import java.util.Map;
 import java.util.Objects;
@@ -30,6 +36,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.LongSupplier;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -46,6 +53,7 @@ public class WorkspaceStore implements Holdfast {
   private final Migrator migrator;
   private final ValidationSwitch validation;
   private final LeastModel leastModel;
+  private final HistoryCalls history;
   private final Set<Subscription> backgroundMigrations = ConcurrentHashMap.newKeySet();
 
   /** Not a ThreadLocal, which would keep a closed store's classes loaded in a server's threads. */
@@ -63,6 +71,13 @@ public class WorkspaceStore implements Holdfast {
    * @param collector runs a full collection, and returns the number of objects that it removed
    */
   public WorkspaceStore(Session session, Mapping mapping, LongSupplier collector) {
+    this(session, mapping, collector, new HistoryCalls(session));
+  }
+
+  /** For a store whose history is kept by another service than that of its session. */
+  protected WorkspaceStore(
+      Session session, Mapping mapping, LongSupplier collector, HistoryCalls history) {
+    this.history = history;
     this.session = session;
     this.mapping = mapping;
     this.collector = collector;
@@ -108,8 +123,42 @@ public class WorkspaceStore implements Holdfast {
   }
 
   @Override
+  public <T extends @Nullable Object> T readAsOf(long seq, Function<? super Workspace, T> work) {
+    return readPast(() -> new AsOf.Commit(seq), work);
+  }
+
+  @Override
+  public <T extends @Nullable Object> T readAsOf(
+      Instant time, Function<? super Workspace, T> work) {
+    return readPast(() -> new AsOf.Time(Objects.requireNonNull(time)), work);
+  }
+
+  @Override
+  public <T extends @Nullable Object> T readAsOf(String tag, Function<? super Workspace, T> work) {
+    return readPast(() -> new AsOf.Tag(tag), work);
+  }
+
+  @Override
+  public CommitLog commits() {
+    session.checkOpen();
+    return new ServiceLog(history);
+  }
+
+  @Override
+  public long undo(long seq) {
+    ofThisThread().requireIdle("undo");
+    return history.undo(seq, null);
+  }
+
+  @Override
+  public long undo(long seq, String note) {
+    ofThisThread().requireIdle("undo");
+    return history.undo(seq, Objects.requireNonNull(note));
+  }
+
+  @Override
   public Workspace workspace() {
-    ObjectSpace space = newSpace(true);
+    ObjectSpace space = newSpace(true, null);
     longLived.add(space);
     return new OpenWorkspace(space, migrator, validation, () -> longLived.remove(space));
   }
@@ -177,19 +226,27 @@ public class WorkspaceStore implements Holdfast {
     }
   }
 
+  private <T extends @Nullable Object> T readPast(
+      Supplier<AsOf> name, Function<? super Workspace, T> work) {
+    PastState state = history.open(ClientFailures.translating(name));
+    return new PastWorkspace(newSpace(false, state), migrator, validation).read(state, work);
+  }
+
   private ThreadWorkspace ofThisThread() {
     return byThread.computeIfAbsent(
         Thread.currentThread(),
-        thread -> new ThreadWorkspace(newSpace(false), migrator, validation, this::armLongLived));
+        thread ->
+            new ThreadWorkspace(newSpace(false, null), migrator, validation, this::armLongLived));
   }
 
   private void armLongLived() {
     longLived.forEach(ObjectSpace::armChanged);
   }
 
-  private ObjectSpace newSpace(boolean isLongLived) {
+  private ObjectSpace newSpace(boolean isLongLived, @Nullable PastState past) {
     session.checkOpen();
-    ObjectSpace space = new ObjectSpace(session, mapping, lent, this::bytesForEach, isLongLived);
+    ObjectSpace space =
+        new ObjectSpace(session, mapping, lent, this::bytesForEach, isLongLived, past);
     session.registration().add(space);
     return space;
   }

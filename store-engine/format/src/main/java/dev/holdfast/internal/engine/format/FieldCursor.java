@@ -57,6 +57,11 @@ public final class FieldCursor {
     return type;
   }
 
+  /** Whether this is the object's only field. */
+  public boolean hasOnly(String name) {
+    return count == 1 && names[0].equals(name);
+  }
+
   /** The number of values that are nested inside the values of the object's fields. */
   public int nestedValues() {
     return scan.nested;

@@ -5,12 +5,15 @@ import dev.holdfast.internal.engine.collections.StructureEdit;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.merge.ObjectEdit;
 import dev.holdfast.internal.store.commit.ListEdits;
+import dev.holdfast.internal.store.commit.Provenance;
 import dev.holdfast.store.Value;
+import java.time.Instant;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A commit that the server has yet to get. The objects that it creates are stored as copies.
@@ -41,7 +44,17 @@ public record LocalCommit(
    * @param merges false if any change by others to what the commit used is a conflict
    */
   public record Header(
-      long number, long madeMillis, String opening, boolean restores, boolean merges) {}
+      long number,
+      long madeMillis,
+      String opening,
+      boolean restores,
+      boolean merges,
+      @Nullable String note) {
+    /** What the server's history is told. Data that is given back was made at other times. */
+    public Provenance provenance() {
+      return new Provenance("", note, restores ? null : Instant.ofEpochMilli(madeMillis));
+    }
+  }
 
   public static Map<Long, ObjectEdit> byId(Collection<ObjectEdit> edits) {
     Map<Long, ObjectEdit> byId = new TreeMap<>();
@@ -69,7 +82,13 @@ public record LocalCommit(
   /** Returns this commit under another idempotency key. */
   public LocalCommit withOpening(String other) {
     return new LocalCommit(
-        new Header(header.number(), header.madeMillis(), other, header.restores(), header.merges()),
+        new Header(
+            header.number(),
+            header.madeMillis(),
+            other,
+            header.restores(),
+            header.merges(),
+            header.note()),
         created,
         edits,
         checkedReads,

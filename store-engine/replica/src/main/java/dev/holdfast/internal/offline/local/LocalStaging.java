@@ -12,6 +12,7 @@ import dev.holdfast.internal.store.commit.LabelException;
 import dev.holdfast.internal.store.commit.MemberChange;
 import dev.holdfast.internal.store.commit.NewObject;
 import dev.holdfast.internal.store.commit.OfflineDirectives;
+import dev.holdfast.internal.store.commit.Provenance;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.error.MissingObjectException;
 import dev.holdfast.internal.store.error.StoreException;
@@ -67,6 +68,14 @@ public final class LocalStaging {
         .filter(it -> !it.equals(OfflineDirectives.NONE))
         .findFirst()
         .orElse(OfflineDirectives.NONE);
+  }
+
+  /** Returns the last note that any part has, or null. */
+  public @Nullable String note() {
+    return parts.stream()
+        .map(ChangeSet::provenance)
+        .reduce(Provenance.NONE, (all, next) -> next.or(all))
+        .note();
   }
 
   /** Stages the changes, and returns the ids of the objects that they create. */

@@ -28,6 +28,7 @@ record StoredCommit(LocalCommit rest, Map<Long, ObjectDelta> deltas) {
   private static final int HAS_OPENING = 4;
   private static final int HAS_DELTAS = 8;
   private static final int HAS_SETS = 16;
+  private static final int HAS_NOTE = 32;
   private static final int MOST_BYTES = 60 << 20;
 
   static StoredCommit of(LocalCommit commit) {
@@ -52,7 +53,8 @@ record StoredCommit(LocalCommit rest, Map<Long, ObjectDelta> deltas) {
             madeMillis,
             (flags & HAS_OPENING) != 0 ? in.nextText() : "",
             (flags & RESTORES) != 0,
-            (flags & MERGES) != 0);
+            (flags & MERGES) != 0,
+            (flags & HAS_NOTE) != 0 ? in.nextText() : null);
     IdSet created = IdSet.readFrom(in);
     List<ObjectDelta> deltas =
         in.nextList(hasDeltas ? ObjectDelta::readFrom : ObjectDelta::readWhole);
@@ -127,14 +129,20 @@ record StoredCommit(LocalCommit rest, Map<Long, ObjectDelta> deltas) {
   /** Refuses a commit that is too large to store. */
   ByteSink encode() {
     LocalCommit.Header header = rest.header();
+    String note = header.note();
     ByteSink out = new ByteSink().putUnsigned(header.number()).putUnsigned(header.madeMillis());
     out.putByte(
         (header.merges() ? MERGES : 0)
             | (header.restores() ? RESTORES : 0)
             | (rest.sets().isEmpty() ? 0 : HAS_SETS)
+            | (note == null ? 0 : HAS_NOTE)
             | HAS_OPENING
             | HAS_DELTAS);
-    rest.created().writeTo(out.putText(header.opening()));
+    out.putText(header.opening());
+    if (note != null) {
+      out.putText(note);
+    }
+    rest.created().writeTo(out);
     out.putList(deltas.values(), ObjectDelta::writeTo);
     out.putList(rest.checkedReads(), CheckedRead::writeTo)
         .putList(rest.structureEdits(), StructureEdit::writeTo);

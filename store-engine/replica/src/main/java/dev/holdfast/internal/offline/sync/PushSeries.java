@@ -106,7 +106,8 @@ final class PushSeries {
             commit.sets().members()));
     created.addAll(commit.created());
     unsure.addAll(incremented);
-    bytes += requestBytes;
+    String note = commit.header().note();
+    bytes += requestBytes + (note == null ? 0 : 3L * note.length());
   }
 
   /** Adds the following commits for as long as they fit, but none beyond this number. */

@@ -46,7 +46,8 @@ record RestoreLosses(LocalStore store, MergeResult result, List<MemberEdit> memb
     }
     LocalCommit commit =
         new LocalCommit(
-            new LocalCommit.Header(position.nextNumber, nowMillis, store.opening(), true, true),
+            new LocalCommit.Header(
+                position.nextNumber, nowMillis, store.opening(), true, true, null),
             new IdSet(),
             LocalCommit.byId(edits),
             List.of(),

@@ -12,6 +12,7 @@ import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitResult;
 import dev.holdfast.internal.store.commit.KeyedCommit;
+import dev.holdfast.internal.store.commit.Provenance;
 import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
@@ -206,6 +207,8 @@ final class ServerConnection implements Pull.Source {
                         part.changes()
                             .replica(position.replicaId)
                             .epoch(store.requestEpoch())
+                            // The first release keeps no history, and would refuse the members.
+                            .provenance(hasTerms() ? part.header().provenance() : Provenance.NONE)
                             .build()
                             .withModel(model)
                             .withUncutSince(uncut)))

@@ -149,6 +149,16 @@ public final class Sync {
     }
   }
 
+  /** Checks anew that the server is the one that the replica's ids came from, or follows it. */
+  public void confirm() {
+    withStepLock(
+        () -> {
+          registration.invalidate();
+          return true;
+        });
+    step(() -> true);
+  }
+
   /** Fetches the first object that a request names into the replica. */
   public void load(FetchRequest request) {
     step(

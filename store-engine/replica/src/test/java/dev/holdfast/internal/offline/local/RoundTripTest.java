@@ -97,7 +97,8 @@ class RoundTripTest {
             new ObjectEdit(
                 s.id(), s.text(), s.fields(), s.fields(), new TreeSet<>(s.list(s::text)));
     return new LocalCommit(
-        new LocalCommit.Header(s.id(), s.id(), s.text(), s.flag(), s.flag()),
+        new LocalCommit.Header(
+            s.id(), s.id(), s.text(), s.flag(), s.flag(), s.flag() ? s.text() : null),
         IdSet.of(s.ids()),
         LocalCommit.byId(s.list(edit)),
         s.list(guard),
