@@ -4,7 +4,6 @@ import dev.holdfast.internal.engine.backup.Backups;
 import dev.holdfast.internal.engine.backup.Restore;
 import dev.holdfast.internal.engine.collector.CollectorTables;
 import dev.holdfast.internal.engine.collector.GarbageCollector;
-import dev.holdfast.internal.engine.collector.RetainerSearch;
 import dev.holdfast.internal.engine.format.NameDictionary;
 import dev.holdfast.internal.engine.format.NameOwner;
 import dev.holdfast.internal.engine.format.StoreHeader;
@@ -393,8 +392,7 @@ public final class Engine implements ObjectStore, NameOwner {
     checkOpen();
     transactions.endOverdue();
     window.now();
-    collector.scanThePast();
-    return RetainerSearch.toObject(store, () -> collector.rootSnapshot(registry::isLive), id);
+    return collector.retainers(id, registry::isLive);
   }
 
   @Override

@@ -4,6 +4,7 @@ import static dev.holdfast.internal.engine.Changes.change;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.blob.BlobForm;
+import dev.holdfast.internal.store.collector.CollectorSettings;
 import dev.holdfast.internal.store.commit.CommitResult;
 import dev.holdfast.internal.store.commit.Condition;
 import dev.holdfast.internal.store.commit.Provenance;
@@ -135,6 +136,29 @@ class ErasureTest extends HistoryCase {
     assertThat(history().erase(blob, Provenance.NONE)).isTrue();
 
     assertNotInABackup();
+  }
+
+  @Test
+  void aBlobIsNotCalledErasedWhileAReplicaHoldsAChunk() {
+    long chunk =
+        sim.commit(change().create("it", BlobForm.CHUNK_TYPE, BlobForm.chunk(new byte[1])))
+            .ids()
+            .get("it");
+    long blob =
+        sim.commit(
+                change()
+                    .create("it", BlobForm.TYPE, BlobForm.header(1, List.of(Value.ref(chunk))))
+                    .root("it", Value.newRef("it")))
+            .ids()
+            .get("it");
+    sim.configure(CollectorSettings::pause);
+    assertThat(history().erase(blob, Provenance.NONE)).as("a live one needs no pass").isFalse();
+    sim.configure(CollectorSettings::resume);
+    sim.send(sim.replica(), chunk);
+    sim.cutRoot("it");
+
+    assertThat(history().erase(blob, Provenance.NONE)).isFalse();
+    assertThat(sim.read(chunk).fields()).doesNotContainKey(History.ERASED);
   }
 
   @Test

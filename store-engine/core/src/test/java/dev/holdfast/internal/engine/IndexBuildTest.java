@@ -75,7 +75,7 @@ class IndexBuildTest {
     SetStatus.Index failed = status(sim, assets, "byKey");
     assertThat(failed.state()).isEqualTo(State.FAILED);
     assertThat(failed.duplicates()).containsExactly(first, second);
-    assertThat(failed.error()).contains("\"key\" is 1");
+    assertThat(failed.error()).isEqualTo("objects 2 and 6 have the same key");
     assertThat(status(sim, assets, "plain").state()).isEqualTo(State.READY);
 
     sim.commit(set(second, "key", 5));

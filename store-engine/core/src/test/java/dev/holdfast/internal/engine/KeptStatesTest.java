@@ -4,6 +4,7 @@ import static dev.holdfast.internal.engine.Changes.change;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
 
+import dev.holdfast.internal.engine.past.LogEntry;
 import dev.holdfast.internal.engine.state.EngineSettings;
 import dev.holdfast.internal.engine.state.RuntimeEnvironment;
 import dev.holdfast.internal.store.collector.CollectionReport;
@@ -38,7 +39,9 @@ import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class KeptStatesTest extends HistoryCase {
@@ -245,6 +248,80 @@ class KeptStatesTest extends HistoryCase {
     history().keep(Duration.ZERO);
     assertThat(sim.collect().reclaimed()).as("once nothing is kept").isEqualTo(1);
     sim.open(sound);
+  }
+
+  @Test
+  void damagedCommitsNeitherCloseTheServiceNorStopTheWindow() {
+    long it = sim.root("it");
+    set(it, "n", Value.of(1));
+    sim.storage.corruptEntry(LogEntry.keyOf(1));
+    sim.storage.corruptEntry(LogEntry.keyOf(seq()));
+
+    sim.crash();
+
+    sim.cutRoot("it");
+    assertThat(sim.collect().reclaimed()).isZero();
+    leaveTheWindow();
+    assertThat(sim.collect().reclaimed()).isEqualTo(1);
+    assertThat(storedPast()).isEmpty();
+  }
+
+  @Test
+  void aClockThatJumpsAheadTakesNoStateAndANewWindowHasTrueTimesAgain() {
+    AtomicReference<Duration> error = new AtomicReference<>(Duration.ZERO);
+    sim.scheduler = new SimulatedScheduler(sim.clock, 1);
+    sim.storage = sim.storage.crash();
+    sim.engine =
+        Engine.open(
+            sim.storage,
+            EngineSettings.defaults(64),
+            new RuntimeEnvironment(
+                sim.scheduler,
+                sim.clock,
+                new Random(2),
+                () -> sim.clock.instant().plus(error.get())));
+    long it = sim.root("it");
+    long before = seq();
+    error.set(Duration.ofDays(365));
+    set(it, "n", Value.of(1));
+    sim.collect();
+    error.set(Duration.ZERO);
+
+    assertThat(fieldsAt(before, it)).doesNotContainKey("n");
+    history().keep(Duration.ZERO);
+    history().keep(HOUR);
+    set(it, "n", Value.of(2));
+    assertThat(history().commits(CommitRange.latest(1)).get(0).time())
+        .isBefore(sim.clock.instant().plusSeconds(1));
+  }
+
+  @Test
+  void theStateAtATimeHasTheCommitThatWasBeingWrittenThen() {
+    long it = sim.root("it");
+    history().window();
+    long writes = sim.storage.writes();
+    CompletableFuture<CommitResult> commit =
+        sim.start(change().update(Update.of(it, Condition.ALWAYS).withSet("n", Value.of(1))));
+    sim.stepUntil(() -> sim.storage.writes() > writes);
+    assertThat(commit).isNotDone();
+
+    assertThat(fieldsAt(new AsOf.Time(sim.clock.instant().plusMillis(1)), it)).containsKey("n");
+  }
+
+  @Test
+  void whatCommitsReplaceCountsTowardsTheSizeOfABatch() {
+    List<Long> large =
+        Stream.generate(() -> sim.create(Map.of("data", new Value.Bytes(new byte[1 << 20]))))
+            .limit(12)
+            .toList();
+    long writes = sim.storage.writes();
+
+    large.stream()
+        .map(id -> sim.start(change().update(Update.of(id, Condition.ALWAYS).withUnset("data"))))
+        .toList()
+        .forEach(sim::await);
+
+    assertThat(sim.storage.writes() - writes).isEqualTo(2);
   }
 
   @Test

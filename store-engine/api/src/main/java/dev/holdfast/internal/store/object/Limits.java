@@ -29,7 +29,7 @@ public final class Limits {
   public static final Duration HISTORY_WINDOW = Duration.ofDays(36_600);
 
   /** The commits, changes or versions in one page of history. */
-  public static final int HISTORY_PAGE = 10_000;
+  public static final int HISTORY_PAGE = 1_000;
 
   /** The objects in one graph. */
   public static final int FETCH_OBJECTS = 100_000;

@@ -66,6 +66,9 @@ final class BackedUpPast {
     Entries.Pages pages = entries.pages(PastEntry.ALL, PAGE_SIZE);
     for (Map<String, byte[]> page = pages.next(); !page.isEmpty(); page = pages.next()) {
       for (Map.Entry<String, byte[]> stored : page.entrySet()) {
+        if (kept.holderOf(0, Entries.number(stored.getKey())) == null) {
+          continue;
+        }
         PastEntry entry =
             PastEntry.read(stored.getKey(), Entries.open(stored.getKey(), stored.getValue()));
         if (entry.until() <= seq && kept.holderOf(entry.from(), entry.until()) != null) {

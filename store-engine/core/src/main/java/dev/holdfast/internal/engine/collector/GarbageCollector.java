@@ -15,6 +15,7 @@ import dev.holdfast.internal.store.collector.Collector;
 import dev.holdfast.internal.store.collector.CollectorSettings;
 import dev.holdfast.internal.store.collector.CollectorStatus;
 import dev.holdfast.internal.store.collector.Holder;
+import dev.holdfast.internal.store.collector.Retainers;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.StoredObject;
@@ -23,6 +24,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
@@ -106,6 +108,19 @@ public final class GarbageCollector implements Collector, BatchListener {
               default -> true;
             };
     return store.locked(() -> RootSnapshot.take(store, new ClientRoots(store, tables), counted));
+  }
+
+  /** Tells why an object is alive. It reads the past only if nothing else here holds the object. */
+  public Retainers retainers(long id, Predicate<String> isLiveClient) {
+    Retainers found = RetainerSearch.toObject(store, () -> rootSnapshot(isLiveClient), id);
+    Holder holder = found.holder();
+    if (holder == null
+        || !Set.of(Holder.Kind.SNAPSHOT, Holder.Kind.PEER).contains(holder.kind())
+        || !PastScan.isDue(store, tables.past())) {
+      return found;
+    }
+    scanThePast();
+    return RetainerSearch.toObject(store, () -> rootSnapshot(isLiveClient), id);
   }
 
   /** Brings what the kept past holds up to date, for a {@link #rootSnapshot}. It may take long. */

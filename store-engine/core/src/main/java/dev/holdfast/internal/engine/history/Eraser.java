@@ -23,7 +23,6 @@ import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.Condition;
 import dev.holdfast.internal.store.commit.Provenance;
 import dev.holdfast.internal.store.commit.Update;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.history.History;
 import java.util.List;
@@ -68,36 +67,34 @@ public final class Eraser {
     if (id < 0 || id >= store.position().nextId()) {
       throw View.notFound(id);
     }
-    IdSet ids = withParts(id);
-    // A live blob or collection may have had parts that only history holds by now.
-    boolean keepsValues = store.isReadable(id);
-    if (keepsValues && (ids.size() > 1 || isNamedForHistory(id))) {
-      keepsValues = eraseLastValues(id, ids, provenance);
-    }
+    IdSet ids = withParts(id, true);
+    // They go first, so that a paused collector keeps no more than the last values.
     ids.forEach(this::eraseVersions);
     past.noteErased();
-    return !keepsValues;
-  }
-
-  private boolean isNamedForHistory(long id) {
-    try {
-      Holder holder = retainers.apply(id).holder();
-      return holder != null && holder.keepsThePast();
-    } catch (StoreException e) {
-      e.rethrowUnless(ErrorCode.NOT_FOUND);
+    if (!store.isReadable(id)) {
+      return true;
+    }
+    Holder holder = retainers.apply(id).holder();
+    // An object without a holder may be new, and about to be linked. If not, the collector takes
+    // it.
+    // A live blob or collection may have had parts that only history holds by now.
+    if (holder == null || (!holder.keepsThePast() && ids.hasSameMembers(withParts(id, false)))) {
       return false;
     }
+    boolean isErased = eraseLastValues(id, ids, provenance);
+    ids.forEach(this::eraseVersions);
+    return isErased;
   }
 
-  /** Returns the object, and every chunk or node that any of its versions has had. */
-  private IdSet withParts(long id) {
+  /** Returns the object and its chunks or nodes, maybe with those of its past versions. */
+  private IdSet withParts(long id, boolean ofThePast) {
     IdSet found = IdSet.of(id);
     try (View view = store.view(View.FETCH)) {
       String type = typeOf(id, view);
       IdSet waiting = type.startsWith(OWN_TYPES) ? found.copy() : new IdSet();
       IdSet seen = found.copy();
       while (!waiting.isEmpty()) {
-        targetsOf(waiting.take(1)[0], view)
+        targetsOf(waiting.take(1)[0], view, ofThePast)
             .minus(seen)
             .forEach(
                 target -> {
@@ -116,8 +113,11 @@ public final class Eraser {
     return view.tryPin(id) ? store.records().type(view.read(id)) : "";
   }
 
-  private IdSet targetsOf(long id, View view) {
+  private IdSet targetsOf(long id, View view, boolean ofThePast) {
     IdSet targets = IdSet.of(view.read(id).references());
+    if (!ofThePast) {
+      return targets;
+    }
     Entries.Pages pages =
         store.entries().pages(PastVersion.prefixOf(id), store.settings().stepObjects());
     for (Map<String, byte[]> page = pages.next(); !page.isEmpty(); page = pages.next()) {
@@ -129,13 +129,8 @@ public final class Eraser {
     return targets;
   }
 
-  /** Returns whether the object itself keeps its values. */
+  /** Returns false if something other than history holds the object, or one of its parts. */
   private boolean eraseLastValues(long id, IdSet ids, Provenance provenance) {
-    Holder holder = retainers.apply(id).holder();
-    if (holder == null) {
-      // It may be new, and about to be linked. If not, the collector takes it.
-      return true;
-    }
     LastValues trial = new LastValues(id, ids.copy(), provenance);
     while (!trial.left.isEmpty()) {
       if (store.await(collector.run(trial)).outcome() != CollectionReport.Outcome.COMPLETED) {
@@ -143,7 +138,7 @@ public final class Eraser {
             "the collection that the erasure needs was cancelled; try again");
       }
     }
-    return !trial.isUnreached;
+    return !trial.keepsValues;
   }
 
   private void eraseVersions(long id) {
@@ -178,7 +173,7 @@ public final class Eraser {
     private final long id;
     private final IdSet left;
     private final Provenance provenance;
-    private volatile boolean isUnreached;
+    private volatile boolean keepsValues;
 
     LastValues(long id, IdSet left, Provenance provenance) {
       this.id = id;
@@ -203,8 +198,9 @@ public final class Eraser {
 
     @Override
     public void conclude(Batch batch, IdSet unreached, StubSet live) {
-      isUnreached |= unreached.contains(id);
-      left.removeAll(left.minus(unreached));
+      IdSet reached = left.minus(unreached);
+      keepsValues |= !store.readableAmong(reached).isEmpty();
+      left.removeAll(reached);
     }
 
     @Override
@@ -213,7 +209,8 @@ public final class Eraser {
       RecordReader reader = store.records().reader();
       long room = store.settings().updateBytes() / 2;
       while (!left.isEmpty() && room > 0) {
-        ObjectRecord record = reader.read(left.take(1)[0]);
+        // The owner goes first, so that nobody links it as whole once a part is erased.
+        ObjectRecord record = reader.read(left.remove(id) ? id : left.take(1)[0]);
         Set<String> names = new TreeSet<>(record.fields(store.names()).keySet());
         names.remove(History.ERASED);
         if (!names.isEmpty()) {

@@ -59,7 +59,7 @@ record IndexBuildStep(Store store, long set) implements Writer.Job<Boolean> {
     }
     SetEdit.Clash clash = edit.findClash();
     if (clash != null) {
-      return index.failed(clash.holder(), records.content(clash.other()));
+      return index.failed(clash.holder(), clash.other());
     }
     return done == members.length && done < limit
         ? index.ready()

@@ -67,11 +67,16 @@ public final class CommitRecorder {
             seq));
   }
 
+  /** Whether it keeps nothing of what the commit replaces. */
+  public boolean isEmpty() {
+    return entries.isEmpty();
+  }
+
   /** Adds it all to the batch, which has the commit by now. */
   public void addTo(Batch batch, IdSet created, Provenance provenance) {
-    entries.forEach(entry -> batch.putEntry(entry.key(), entry.encode()));
+    entries.forEach(entry -> batch.putLargeEntry(entry.key(), entry.encode()));
     if (past.kept().hasWindow()) {
-      batch.putEntry(
+      batch.putLargeEntry(
           LogEntry.keyOf(seq),
           new LogEntry(seq, past.nextMicros(), provenance, created, rewritten, blocks).encode());
     }

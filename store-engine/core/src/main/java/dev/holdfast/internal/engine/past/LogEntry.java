@@ -5,7 +5,9 @@ import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.store.commit.Provenance;
+import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.history.LoggedCommit;
+import dev.holdfast.internal.store.spi.StorageException;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
@@ -13,6 +15,7 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One commit of the window. It names what the commit touched; the {@link PastEntry past entries}
@@ -36,6 +39,16 @@ public record LogEntry(
   /** Reads the entry of a commit that the window has. */
   public static LogEntry load(Entries entries, long seq) {
     return read(seq, entries.require(keyOf(seq)));
+  }
+
+  /** As {@link #load}, but returns null if the entry is damaged or missing. */
+  static @Nullable LogEntry loadIfSound(Entries entries, long seq) {
+    try {
+      return load(entries, seq);
+    } catch (StorageException e) {
+      e.rethrowUnless(ErrorCode.CORRUPT);
+      return null;
+    }
   }
 
   /** Visits the commits after one and up to another, all of which must be stored. */

@@ -56,9 +56,11 @@ public final class Past {
     ByteSource stored = store.entries().find(KeptStates.KEY);
 
     this.kept = stored == null ? KeptStates.NONE : KeptStates.readFrom(stored);
-    long seq = store.position().seq();
-    this.lastMicros =
-        kept.lists(seq) ? LogEntry.load(store.entries(), seq).micros() : kept.floorMicros();
+    LogEntry last = null;
+    for (long seq = store.position().seq(); last == null && kept.lists(seq); seq--) {
+      last = LogEntry.loadIfSound(store.entries(), seq);
+    }
+    this.lastMicros = last == null ? kept.floorMicros() : last.micros();
     if (stored != null && (hasAny(PastEntry.ALL) || hasAny(LogEntry.PREFIX))) {
       noteUntidy();
     } else {
@@ -97,8 +99,14 @@ public final class Past {
         });
   }
 
-  /** Returns the time for the next commit, or for the start of a window. Call it in the writer. */
-  public long nextMicros() {
+  /** Returns the time for a new window, which need not follow a clock that was wrong. */
+  long timeOfNewWindow() {
+    lastMicros = Long.MIN_VALUE;
+    return nextMicros();
+  }
+
+  /** Returns the time for the next commit. Call it in the writer. */
+  long nextMicros() {
     lastMicros =
         Math.max(lastMicros + 1, LogEntry.microsOf(store.environment().wallClock().instant()));
     return lastMicros;

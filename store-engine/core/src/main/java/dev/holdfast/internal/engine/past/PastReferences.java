@@ -77,10 +77,13 @@ public class PastReferences {
   }
 
   void endScan(Found found, boolean isWhole) {
-    scanning.remove(found);
-    if (isWhole) {
+    int place = scanning.indexOf(found);
+    if (place >= 0 && isWhole) {
+      // The scans that began earlier may have met entries that are gone by now.
+      scanning.subList(0, place).clear();
       all = found;
       isKnown = true;
     }
+    scanning.remove(found);
   }
 }

@@ -6,6 +6,7 @@ import dev.holdfast.internal.engine.state.StepRunner;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
 import dev.holdfast.internal.store.collector.Holder;
+import dev.holdfast.internal.store.spi.StorageState;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -18,6 +19,9 @@ import java.util.concurrent.CompletableFuture;
  * finds anew what the others refer to. Several may run at once. For one thread at a time.
  */
 public final class PastScan implements AutoCloseable {
+  /** On a full disk a step is small, since H2 writes what it deletes once more. */
+  private static final int RESERVE_STEP = 16;
+
   private final Store store;
   private final Writer writer;
   private final Past past;
@@ -54,7 +58,9 @@ public final class PastScan implements AutoCloseable {
   }
 
   /** Deals with at most so many entries, and completes with whether more remain. */
-  public CompletableFuture<Boolean> step(int budget) {
+  public CompletableFuture<Boolean> step(int most) {
+    int budget =
+        store.storage().state() == StorageState.ON_RESERVE ? Math.min(most, RESERVE_STEP) : most;
     return isReadThrough ? dropLog(budget) : readOn(budget);
   }
 

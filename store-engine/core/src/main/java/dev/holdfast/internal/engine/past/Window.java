@@ -1,6 +1,7 @@
 package dev.holdfast.internal.engine.past;
 
 import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.state.RuntimeEnvironment;
 import dev.holdfast.internal.engine.state.StepRunner;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.View;
@@ -12,8 +13,11 @@ import dev.holdfast.internal.store.history.AsOf;
 import dev.holdfast.internal.store.object.Limits;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Collections;
+import java.util.List;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.LongUnaryOperator;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -66,10 +70,11 @@ public final class Window {
           if (keep.equals(kept.keep())) {
             return kept;
           }
-          // While there is no window, its time still keeps later times from running backwards.
+
           return kept.hasWindow() && !keep.isZero()
               ? advanced(kept.withWindow(keep, kept.floor(), kept.floorMicros()))
-              : kept.withWindow(keep, store.position().seq(), past.nextMicros());
+              : kept.withWindow(
+                  keep, store.position().seq(), keep.isZero() ? 0 : past.timeOfNewWindow());
         });
   }
 
@@ -165,15 +170,23 @@ public final class Window {
   }
 
   private long seqAt(Instant time, KeptStates kept) {
-    long latest = store.position().seq();
     long micros = LogEntry.microsOf(time);
-    if (kept.hasWindow() && micros >= kept.floorMicros()) {
-      return lastUpTo(micros, kept.floor(), latest);
-    }
     if (!kept.hasWindow() && !time.isBefore(store.environment().wallClock().instant())) {
-      return latest;
+      return store.position().seq();
     }
-    throw past.notKept("the state at " + time);
+    if (!kept.hasWindow() || micros < kept.floorMicros()) {
+      throw past.notKept("the state at " + time);
+    }
+    LongUnaryOperator times = seq -> entryOf(seq).micros();
+    long latest = store.position().seq();
+    long found = lastUpTo(micros, kept.floor(), latest, times);
+    if (found < latest) {
+      return found;
+    }
+    // A commit that is being written may have an earlier time, and the answer must not change
+    // later.
+    store.environment().scheduler().await(writer.submit(batch -> true));
+    return lastUpTo(micros, found, store.position().seq(), times);
   }
 
   /** Runs in the writer. */
@@ -182,25 +195,38 @@ public final class Window {
     if (!kept.lists(latest)) {
       return kept;
     }
-    long floor = lastUpTo(startOf(kept), kept.floor(), latest);
+    long floor = lastUpTo(startOf(kept), kept.floor(), latest, this::latestTimeOf);
     // The hint is for the floor as it is stored, since this batch may fail.
-    nextToLeaveMicros = entryOf(kept.floor() + 1).micros();
-    return floor == kept.floor()
-        ? kept
-        : kept.withWindow(kept.keep(), floor, entryOf(floor).micros());
+    nextToLeaveMicros = latestTimeOf(kept.floor() + 1);
+    return floor == kept.floor() ? kept : kept.withWindow(kept.keep(), floor, latestTimeOf(floor));
   }
 
+  /** A damaged commit counts as made with the next sound one, so that the window can pass it. */
+  private long latestTimeOf(long seq) {
+    for (long next = seq; next <= store.position().seq(); next++) {
+      LogEntry entry = LogEntry.loadIfSound(store.entries(), next);
+      if (entry != null) {
+        return entry.micros();
+      }
+    }
+    return LogEntry.microsOf(store.environment().wallClock().instant());
+  }
+
+  /** It goes by the slower clock, so that a clock which jumps ahead does not end the history. */
   private long startOf(KeptStates kept) {
-    return LogEntry.microsOf(store.environment().wallClock().instant().minus(kept.keep()));
+    RuntimeEnvironment environment = store.environment();
+    Instant now =
+        Collections.min(List.of(environment.wallClock().instant(), environment.clock().instant()));
+    return LogEntry.microsOf(now.minus(kept.keep()));
   }
 
   /** Returns the last commit at or before a time, or else the floor. */
-  private long lastUpTo(long micros, long floor, long latest) {
+  private static long lastUpTo(long micros, long floor, long latest, LongUnaryOperator times) {
     long low = floor;
     long high = latest;
     while (low < high) {
       long middle = (low + high + 1) >>> 1;
-      if (entryOf(middle).micros() <= micros) {
+      if (times.applyAsLong(middle) <= micros) {
         low = middle;
       } else {
         high = middle - 1;

@@ -76,9 +76,7 @@ public final class SetLoader implements BulkKeys.UniqueKeys {
   public void repeated(SetEdit.Clash clash) {
     SetIndexes ofSet = indexesOf(clash.index().set());
     if (ofSet.kept(clash.index().number()) != null) {
-      indexes.put(
-          ofSet.set(),
-          ofSet.with(clash.index().failed(clash.holder(), records.content(clash.other()))));
+      indexes.put(ofSet.set(), ofSet.with(clash.index().failed(clash.holder(), clash.other())));
     }
   }
 

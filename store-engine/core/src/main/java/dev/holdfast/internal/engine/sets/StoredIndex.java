@@ -65,12 +65,12 @@ public record StoredIndex(
     return new StoredIndex(set, number, keys, State.FAILED, 0, why, List.of());
   }
 
-  /** Returns this index as failed for two members with the same key. */
-  public StoredIndex failed(long holder, StoredObject other) {
-    List<Long> both = Stream.of(holder, other.id()).sorted().toList();
-    String why =
-        "objects %d and %d have the same key: %s"
-            .formatted(both.get(0), both.get(1), keys.describe(other));
+  /**
+   * Returns this index as failed for two members. It does not quote their key, which may be erased.
+   */
+  public StoredIndex failed(long holder, long other) {
+    List<Long> both = Stream.of(holder, other).sorted().toList();
+    String why = "objects %d and %d have the same key".formatted(both.get(0), both.get(1));
     return new StoredIndex(set, number, keys, State.FAILED, 0, why, both);
   }
 

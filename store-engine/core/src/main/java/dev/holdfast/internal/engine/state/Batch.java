@@ -279,6 +279,12 @@ public final class Batch {
     writes.putEntry(key, Entries.seal(key, content));
   }
 
+  /** As {@link #putEntry}, for an entry that counts towards {@link #isFull}. */
+  public void putLargeEntry(String key, ByteSink content) {
+    recordBytes += content.size();
+    putEntry(key, content);
+  }
+
   public void deleteEntry(String key) {
     writes.deleteEntry(key);
   }

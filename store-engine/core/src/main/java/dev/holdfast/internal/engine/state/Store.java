@@ -199,7 +199,7 @@ public final class Store {
     if (storage.state() == StorageState.ON_RESERVE && !savesSpace.getAsBoolean()) {
       throw StorageException.full(
           "the disk is full, and its reserve is only for commits that make objects smaller;"
-              + " cut what you can spare and collect, delete a service, or free space",
+              + " give up history, cut what you can spare and collect, delete a service, or free space",
           null);
     }
   }

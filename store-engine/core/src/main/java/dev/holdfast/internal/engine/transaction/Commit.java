@@ -85,12 +85,7 @@ record Commit(
         || !rewrites.isEmpty()
         || !staging.ids().isEmpty()
         || (sets != null && sets.changesMembers())) {
-      // Staged objects have their space already.
-      store.checkRoom(
-          () ->
-              !creates
-                  && (sets == null || !sets.addsMembers())
-                  && (rewrites.isEmpty() || rewrites.shrink()));
+
       apply(batch, effects, firstId, creates);
     }
     OptionalLong stamp = OptionalLong.empty();
@@ -120,6 +115,15 @@ record Commit(
         sets.forEachBlockBefore(recorder::replaces);
       }
     }
+    // Staged objects have their space already.
+    engine
+        .store()
+        .checkRoom(
+            () ->
+                !creates
+                    && (recorder == null || recorder.isEmpty())
+                    && (sets == null || !sets.addsMembers())
+                    && (effects.rewrites().isEmpty() || effects.rewrites().shrink()));
     long seq = batch.commit();
     if (creates) {
       batch.create(last.drafts(), last.resolver(firstId, staging.idsOf(last.mentions())));

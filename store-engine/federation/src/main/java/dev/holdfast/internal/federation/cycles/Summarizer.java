@@ -48,7 +48,11 @@ final class Summarizer {
     StubSet listed = new StubSet();
     Map<PeerLink, Long> counters = new LinkedHashMap<>();
     Store store = parts.store();
-    parts.collector().scanThePast();
+    if (search.automatic()) {
+      parts.collector().findPastReferences();
+    } else {
+      parts.collector().scanThePast();
+    }
     RootSnapshot rootSnapshot =
         store.locked(
             () -> {
