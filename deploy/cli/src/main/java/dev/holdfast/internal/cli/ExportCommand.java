@@ -1,5 +1,6 @@
 package dev.holdfast.internal.cli;
 
+import dev.holdfast.internal.cli.client.ServerApi;
 import dev.holdfast.internal.protocol.message.graph.ReportRequest;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
@@ -24,11 +25,10 @@ final class ExportCommand extends RowsCommand {
   @Override
   public Integer call() throws InterruptedException {
     boolean isReport = type != null || format != null || columns != null;
-    export(
-        connect(),
-        service,
-        isReport ? ReportRequest.ofType(type, formatFor(file), columns) : null,
-        file);
+    ReportRequest report = isReport ? ReportRequest.ofType(type, formatFor(file), columns) : null;
+    ServerApi server = connect();
+    inChosenState(
+        server, service, transaction -> export(server, service, transaction, report, file));
     return ExitCode.OK;
   }
 }

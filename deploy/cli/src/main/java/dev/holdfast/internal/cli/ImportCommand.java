@@ -43,6 +43,12 @@ final class ImportCommand extends ClientCommand {
           "Put the objects of this type into an indexed set, under the root TYPE or ROOT. Repeatable.")
   List<String> indexes = new ArrayList<>();
 
+  @Option(
+      names = "--note",
+      paramLabel = "TEXT",
+      description = "Kept with the commit in the history.")
+  @Nullable String note;
+
   @Override
   public Integer call() throws InterruptedException {
     // The file is opened first, so that a missing one creates no service.
@@ -57,7 +63,7 @@ final class ImportCommand extends ClientCommand {
       answer =
           withProgress(
               () -> "Importing: " + upload.progress(),
-              () -> server.importFile(service, root, indexes, upload));
+              () -> server.importFile(service, root, indexes, note, upload));
     } catch (StoreException | UncheckedIOException e) {
       // After a lost answer the import may still be on its way to a commit.
       if (created && !(e instanceof CommitInDoubtException)) {

@@ -73,7 +73,7 @@ final class MatchTable {
     return cells;
   }
 
-  private static String text(@Nullable Value value) {
+  static String text(@Nullable Value value) {
     if (value == null) {
       return "";
     }
@@ -85,14 +85,14 @@ final class MatchTable {
         : new String(Encoding.JSON.toBytes(ComponentCodecs.VALUE, value), StandardCharsets.UTF_8);
   }
 
-  private static String shortened(String text) {
+  static String shortened(String text) {
     return Text.printable(
         text.codePointCount(0, text.length()) <= CELL_WIDTH
             ? text
             : text.substring(0, text.offsetByCodePoints(0, CELL_WIDTH - 1)) + "…");
   }
 
-  private static List<String> aligned(List<List<String>> rows) {
+  static List<String> aligned(List<List<String>> rows) {
     int[] widths = new int[rows.get(0).size()];
     rows.forEach(row -> Arrays.setAll(widths, i -> Math.max(widths[i], row.get(i).length())));
     List<String> lines = new ArrayList<>();

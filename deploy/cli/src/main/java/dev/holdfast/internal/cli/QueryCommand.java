@@ -85,12 +85,19 @@ final class QueryCommand extends RowsCommand {
       throw wrongUsage(e.getMessage());
     }
     ServerApi server = connect();
-    Search search = scope(server).withType(type).withParams(values.byName()).withAfter(after);
+    inChosenState(server, service, transaction -> search(server, transaction, values));
+    return ExitCode.OK;
+  }
+
+  private void search(ServerApi server, @Nullable String transaction, QueryParams values) {
+    Search search =
+        scope(server, transaction).withType(type).withParams(values.byName()).withAfter(after);
     if (isReport()) {
       String file = Objects.requireNonNullElse(output, "-");
       export(
           server,
           service,
+          transaction,
           new ReportRequest(
               search,
               Objects.requireNonNullElse(limit, ReportRequest.NO_LIMIT),
@@ -99,10 +106,11 @@ final class QueryCommand extends RowsCommand {
           file);
     } else {
       int page = count ? 0 : limit == null ? Search.DEFAULT_LIMIT : limit.intValue();
-      QueryRequest request = QueryRequest.of(search.withLimit(page).withCount(count));
+      QueryRequest request =
+          QueryRequest.of(search.withLimit(page).withCount(count))
+              .withFetch(fetch -> fetch.withTransaction(transaction));
       show(withProgress(() -> "Searching", () -> server.query(service, request)), values);
     }
-    return ExitCode.OK;
   }
 
   private boolean isReport() {
@@ -122,16 +130,17 @@ final class QueryCommand extends RowsCommand {
     }
   }
 
-  private Search scope(ServerApi server) {
+  private Search scope(ServerApi server, @Nullable String transaction) {
     if (in != null) {
-      return Search.in(objectAt(server, in), query);
+      return Search.in(objectAt(server, transaction, in), query);
     }
-    return Search.under(under == null ? StoredObject.ROOTS_ID : objectAt(server, under), query);
+    return Search.under(
+        under == null ? StoredObject.ROOTS_ID : objectAt(server, transaction, under), query);
   }
 
   /** A root wins over an id that is spelled the same. */
-  private long objectAt(ServerApi server, String name) {
-    Value value = server.roots(service).get(name);
+  private long objectAt(ServerApi server, @Nullable String transaction, String name) {
+    Value value = server.roots(service, transaction).get(name);
     if (value == null && name.matches("[0-9]+")) {
       return WireIds.parse(name);
     }

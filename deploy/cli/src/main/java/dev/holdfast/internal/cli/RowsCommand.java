@@ -6,7 +6,9 @@ import dev.holdfast.internal.cli.console.CommandFailure;
 import dev.holdfast.internal.cli.console.Text;
 import dev.holdfast.internal.protocol.message.graph.ReportRequest;
 import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.history.AsOf;
 import java.util.List;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.Model.CommandSpec;
@@ -38,6 +40,23 @@ abstract class RowsCommand extends ClientCommand {
           "The only fields to show, in this order. The id and the type are $$id and $$type.")
   @Nullable List<String> columns;
 
+  @Option(
+      names = "--as-of",
+      paramLabel = "STATE",
+      converter = Arguments.State.class,
+      description =
+          "Read a kept state: a commit's number, a time such as 2030-01-31T12:00:00Z, or a tag.")
+  @Nullable AsOf asOf;
+
+  /** Gives the reader a transaction on the state that {@code --as-of} names, or else null. */
+  final void inChosenState(ServerApi server, String service, Consumer<@Nullable String> reader) {
+    if (asOf == null) {
+      reader.accept(null);
+    } else {
+      server.history(service).read(asOf, reader::accept);
+    }
+  }
+
   final ReportRequest.Format formatFor(String file) {
     if (format != null) {
       return format;
@@ -52,7 +71,12 @@ abstract class RowsCommand extends ClientCommand {
   }
 
   /** Writes a report or, without one, the graph file. */
-  final void export(ServerApi server, String service, @Nullable ReportRequest report, String file) {
+  final void export(
+      ServerApi server,
+      String service,
+      @Nullable String transaction,
+      @Nullable ReportRequest report,
+      String file) {
     writeTo(
         file,
         out -> {
@@ -65,8 +89,8 @@ abstract class RowsCommand extends ClientCommand {
                       + Text.bytes(counter.bytes()),
               () ->
                   report == null
-                      ? server.export(service, counter)
-                      : server.report(service, report, counter));
+                      ? server.export(service, transaction, counter)
+                      : server.report(service, report.withTransaction(transaction), counter));
           return summary(counter, file);
         });
   }

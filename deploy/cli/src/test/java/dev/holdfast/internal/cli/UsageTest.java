@@ -2,6 +2,7 @@ package dev.holdfast.internal.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.holdfast.internal.fixture.Outcome;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -22,6 +23,17 @@ class UsageTest extends CommandTest {
     "query shop --param s, NAME=TEXT",
     "query shop --param s:=A-1, leave out the colon",
     "query shop --param s=1 --param s=2, has a value already",
+    "query shop --as-of 2030-01-31, names no state",
+    "undo shop, SEQ",
+    "undo shop last, is no commit",
+    "log shop 3 --object 4, neither --object",
+    "log shop --object 4 --after 2, use --before",
+    "log shop --limit 0, --limit must be",
+    "tag shop 1st, starting with a letter",
+    "tag shop --delete, takes a TAG",
+    "history shop --keep 7, like 90s",
+    "history shop --keep 9999999999d, at most 36600 days",
+    "erase shop seven, seven",
     "verify a b, 'b'",
     "services --frobnicate, --frobnicate",
     "serve --port http, --port",
@@ -47,6 +59,11 @@ class UsageTest extends CommandTest {
     "import, --root",
     "export, .gz",
     "query, $id",
+    "history, --keep",
+    "log, --object",
+    "undo, --note",
+    "tag, --delete",
+    "erase, last values",
     "gc, --url",
     "model, --least",
     "verify, --token"

@@ -122,10 +122,17 @@ public final class ServerApi {
 
   /** Imports a graph file or, if a root is named, a JSON document. */
   public ApiAnswer<ImportResult> importFile(
-      String service, @Nullable String root, List<String> indexes, InputStream file) {
+      String service,
+      @Nullable String root,
+      List<String> indexes,
+      @Nullable String note,
+      InputStream file) {
     StringJoiner query = new StringJoiner("&", "?", "").setEmptyValue("");
     if (root != null) {
       query.add("root=" + Request.encode(root));
+    }
+    if (note != null) {
+      query.add("note=" + Request.encode(note));
     }
     indexes.forEach(index -> query.add("index=" + Request.encode(index)));
     return call(
@@ -136,9 +143,11 @@ public final class ServerApi {
   }
 
   /** Returns the number of bytes written. */
-  public long export(String service, OutputStream file) {
+  public long export(String service, @Nullable String transaction, OutputStream file) {
     return transport.download(
-        Request.of("GET", path(service) + "/export").withoutTimeout(), GraphFiles.MEDIA_TYPE, file);
+        Request.of("GET", path(service) + "/export" + in(transaction)).withoutTimeout(),
+        GraphFiles.MEDIA_TYPE,
+        file);
   }
 
   /** Returns the number of bytes written. */
@@ -149,8 +158,10 @@ public final class ServerApi {
         file);
   }
 
-  public Map<String, Value> roots(String service) {
-    return transport.call(Request.of("GET", path(service) + "/roots"), Messages.ROOTS).roots();
+  public Map<String, Value> roots(String service, @Nullable String transaction) {
+    return transport
+        .call(Request.of("GET", path(service) + "/roots" + in(transaction)), Messages.ROOTS)
+        .roots();
   }
 
   public ApiAnswer<QueryResult> query(String service, QueryRequest request) {
@@ -232,7 +243,11 @@ public final class ServerApi {
         Messages.MODEL);
   }
 
-  private <T> ApiAnswer<T> call(Request request, MessageCodec<T> codec) {
+  public HistoryApi history(String service) {
+    return new HistoryApi(this, transport, path(service));
+  }
+
+  <T> ApiAnswer<T> call(Request request, MessageCodec<T> codec) {
     long start = System.nanoTime();
     return transport.send(
         request,
@@ -243,6 +258,10 @@ public final class ServerApi {
               new String(body, StandardCharsets.UTF_8),
               Duration.ofNanos(System.nanoTime() - start));
         });
+  }
+
+  private static String in(@Nullable String transaction) {
+    return transaction == null ? "" : "?transaction=" + Request.encode(transaction);
   }
 
   /** Builds the request for work that may take any length of time. */

@@ -71,7 +71,7 @@ public class LongCalls {
       slowClients.endAll();
       throw tooMany(
           TRANSFERS
-              + " searches, imports, exports, documents, blobs, backups and restores at a time");
+              + " searches, imports, exports, documents, blobs, undos, erasures, backups and restores at a time");
     }
   }
 

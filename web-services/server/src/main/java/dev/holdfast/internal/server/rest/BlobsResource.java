@@ -16,9 +16,11 @@ import dev.holdfast.internal.server.http.Problems;
 import dev.holdfast.internal.server.http.Reply;
 import dev.holdfast.internal.server.storage.ReadMeter;
 import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.fetch.Snapshot;
+import dev.holdfast.internal.store.history.History;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
 import jakarta.enterprise.context.Dependent;
@@ -51,6 +53,9 @@ public class BlobsResource {
   private static final String CONTENT_RANGE = "Content-Range";
   private static final int BUFFER_BYTES = 64 << 10;
 
+  /** Where the route has found a blob. */
+  private record Source(GuardedService service, ChosenState state, long id) {}
+
   @Inject Services services;
   @Inject ServiceAccess access;
   @Inject LongCalls longCalls;
@@ -63,9 +68,11 @@ public class BlobsResource {
       @BeanParam ServiceAddress address,
       @QueryParam("root") @Nullable String root,
       @QueryParam("replica") @Nullable String replica,
+      @QueryParam("note") @Nullable String note,
       Body body)
       throws IOException {
     try (GuardedService service = access.enter(address)) {
+      service.setNote(note);
       BlobUpload upload = new BlobUpload(service, body.bytes(service.use()::checkNotRecalled));
       NewBlob blob = longCalls.transfer(() -> upload.commit(root, replica));
       return new Reply<>(Messages.NEW_BLOB, blob).createdAt(address.locationBelow(blob.id()));
@@ -92,16 +99,20 @@ public class BlobsResource {
   public Response download(
       @BeanParam ServiceAddress address,
       @PathParam("id") String id,
+      @BeanParam ChosenState state,
       @HeaderParam("Range") @Nullable String range,
       @HeaderParam("If-Range") @Nullable String ifRange,
       @HeaderParam(HttpHeaders.IF_NONE_MATCH) @Nullable String ifNoneMatch,
       @Context HttpServletRequest request) {
     try (ReadMeter.Account heap = access.meter(address);
-        ServiceUse use = address.borrow(services)) {
-      Graph graph = use.store().fetch(FetchRequest.of(WireIds.parse(id)));
+        GuardedService service = access.enter(address)) {
+      Graph graph = state.fetch(service, FetchRequest.of(WireIds.parse(id)));
       StoredObject header = graph.objects().get(0);
-      BlobForm blob = BlobForm.of(header);
-      GraphTag tag = new GraphTag(graph.epoch() + "-" + header.id() + "-" + header.version());
+      BlobForm blob = formOf(header);
+      String moment = state.isLatest() ? "" : "-at-" + graph.seq();
+      GraphTag tag =
+          new GraphTag(graph.epoch() + "-" + header.id() + "-" + header.version() + moment);
+      Source source = new Source(service, state.fixedAt(graph.seq()), header.id());
       String quoted = '"' + tag.value() + '"';
       if (tag.isAmong(ifNoneMatch)) {
         return Response.notModified(tag.value()).build();
@@ -113,7 +124,7 @@ public class BlobsResource {
       }
       ByteRange part = asked == null ? new ByteRange(0, blob.size()) : asked;
       StreamingOutput content =
-          out -> longCalls.transfer(() -> send(address, use, header.id(), blob, part, out));
+          out -> longCalls.transfer(() -> send(address, source, blob, part, out));
       return status(asked, blob)
           // Jersey runs HEAD as GET, and would read the whole blob only to drop it.
           .entity(request.getMethod().equals(HttpMethod.HEAD) ? null : content)
@@ -129,6 +140,13 @@ public class BlobsResource {
                   : null)
           .build();
     }
+  }
+
+  private static BlobForm formOf(StoredObject header) {
+    if (header.type().equals(BlobForm.TYPE) && header.fields().containsKey(History.ERASED)) {
+      throw StoreException.expired("the blob " + header.id() + " has been erased");
+    }
+    return BlobForm.of(header);
   }
 
   private static Response.ResponseBuilder status(@Nullable ByteRange asked, BlobForm blob) {
@@ -149,23 +167,21 @@ public class BlobsResource {
 
   // Borrows the service again, because this runs after the route has returned.
   private long send(
-      ServiceAddress address,
-      ServiceUse earlier,
-      long id,
-      BlobForm blob,
-      ByteRange part,
-      OutputStream answer)
+      ServiceAddress address, Source source, BlobForm blob, ByteRange part, OutputStream answer)
       throws IOException {
-    try (ServiceUse use = earlier.again();
+    try (GuardedService service = source.service().again();
         ReadMeter.Account heap = address.meter(services, ReadMeter.Use.STREAMS);
-        Snapshot snapshot = use.store().snapshot();
+        Snapshot snapshot = source.state().openIn(service);
         BlobInput<Long> in =
             new BlobInput<>(
-                blob.size(), blob.chunkSize(), blob.chunks(), ids -> fetch(use, ids), e -> e)) {
-      // The snapshot keeps the chunks alive. They are read outside it, in case it expires.
-      snapshot.read(id);
+                blob.size(),
+                blob.chunkSize(),
+                blob.chunks(),
+                ids -> fetch(source, service.use(), snapshot, ids),
+                e -> e)) {
+      snapshot.read(source.id());
       in.moveTo(part.start());
-      OutputStream out = address.whileAllowed(use, answer);
+      OutputStream out = address.whileAllowed(service.use(), answer);
       byte[] buffer = new byte[BUFFER_BYTES];
       for (long left = part.length(); left > 0; ) {
         int count = in.read(buffer, 0, (int) Math.min(buffer.length, left));
@@ -178,9 +194,11 @@ public class BlobsResource {
     }
   }
 
-  private static List<Map<String, Value>> fetch(ServiceUse use, List<Long> chunks) {
-    return use.store().fetch(FetchRequest.of(chunks)).objects().stream()
-        .map(StoredObject::fields)
-        .toList();
+  /** The snapshot keeps the chunks alive. The latest are read outside it, in case it expires. */
+  private static List<Map<String, Value>> fetch(
+      Source source, ServiceUse use, Snapshot snapshot, List<Long> chunks) {
+    FetchRequest request = FetchRequest.of(chunks);
+    Graph graph = source.state().isLatest() ? use.store().fetch(request) : snapshot.fetch(request);
+    return graph.objects().stream().map(StoredObject::fields).toList();
   }
 }

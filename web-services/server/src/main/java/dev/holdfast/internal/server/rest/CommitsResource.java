@@ -10,6 +10,7 @@ import dev.holdfast.internal.server.http.Reply;
 import dev.holdfast.internal.store.commit.CommitResult;
 import dev.holdfast.internal.store.commit.KeyedCommit;
 import dev.holdfast.internal.store.commit.Transaction;
+import dev.holdfast.internal.store.history.AsOf;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.ws.rs.BeanParam;
@@ -79,7 +80,11 @@ public class CommitsResource {
   public Response begin(@BeanParam ServiceAddress address, Body body) throws IOException {
     try (GuardedService service = access.enter(address)) {
       TransactionRequest request = body.read(Messages.TRANSACTION_REQUEST);
-      Transaction transaction = service.begin(request.lease(), request.cachedUpTo());
+      AsOf state = request.asOf();
+      Transaction transaction =
+          state == null
+              ? service.begin(request.lease(), request.cachedUpTo())
+              : service.begin(request.lease(), state);
       return new Reply<>(Messages.TRANSACTION, transaction)
           .createdAt(address.locationBelow(transaction.id()));
     }

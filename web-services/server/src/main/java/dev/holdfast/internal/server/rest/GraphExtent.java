@@ -30,7 +30,7 @@ public class GraphExtent {
     return request;
   }
 
-  private static int number(String parameter, String text, String range) {
+  static int number(String parameter, String text, String range) {
     try {
       return Integer.parseInt(text);
     } catch (NumberFormatException e) {

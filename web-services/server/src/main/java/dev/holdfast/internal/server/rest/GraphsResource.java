@@ -48,10 +48,10 @@ public class GraphsResource {
   @GET
   @Path("{name}/roots")
   @Needs(Role.READER)
-  public Reply<RootList> roots(@BeanParam ServiceAddress address) {
+  public Reply<RootList> roots(@BeanParam ServiceAddress address, @BeanParam ChosenState state) {
     try (ReadMeter.Account heap = access.meter(address);
         GuardedService service = access.enter(address);
-        Snapshot snapshot = service.use().store().snapshot()) {
+        Snapshot snapshot = state.openIn(service)) {
       return new Reply<>(
           Messages.ROOTS,
           new RootList(snapshot.seq(), snapshot.read(StoredObject.ROOTS_ID).fields()));
@@ -65,16 +65,16 @@ public class GraphsResource {
       @BeanParam ServiceAddress address,
       @PathParam("root") String root,
       @BeanParam GraphExtent extent,
+      @BeanParam ChosenState state,
       @HeaderParam(HttpHeaders.IF_NONE_MATCH) @Nullable String known,
       @Context Request request) {
     try (ReadMeter.Account heap = access.meter(address);
         GuardedService service = access.enter(address);
-        Snapshot snapshot = service.use().store().snapshot()) {
+        Snapshot snapshot = state.openIn(service)) {
       Value value = Documents.root(snapshot, root);
-      return tagged(
-          service.meters().fetch(() -> snapshot.fetch(extent.from(Values.referencedIds(value)))),
-          known,
-          request);
+      Graph graph =
+          service.meters().fetch(() -> snapshot.fetch(extent.from(Values.referencedIds(value))));
+      return state.isLatest() ? tagged(graph, known, request) : untagged(graph);
     }
   }
 
@@ -85,11 +85,13 @@ public class GraphsResource {
       @BeanParam ServiceAddress address,
       @PathParam("id") String id,
       @BeanParam GraphExtent extent,
+      @BeanParam ChosenState state,
       @HeaderParam(HttpHeaders.IF_NONE_MATCH) @Nullable String known,
       @Context Request request) {
     try (ReadMeter.Account heap = access.meter(address);
         GuardedService service = access.enter(address)) {
-      return tagged(service.fetch(extent.from(List.of(WireIds.parse(id)))), known, request);
+      Graph graph = state.fetch(service, extent.from(List.of(WireIds.parse(id))));
+      return state.isLatest() ? tagged(graph, known, request) : untagged(graph);
     }
   }
 
@@ -117,6 +119,11 @@ public class GraphsResource {
       // A sync waits for this search, so it must not queue behind a verification.
       return new Reply<>(Messages.UNLINKED, longCalls.transfer(() -> service.unlinked(query)));
     }
+  }
+
+  /** An erasure changes a past version but not its number, so no cache may keep the past. */
+  private static Response untagged(Graph graph) {
+    return Response.ok(new Reply<>(Messages.GRAPH, graph)).build();
   }
 
   private static Response tagged(Graph graph, @Nullable String known, Request request) {

@@ -12,6 +12,7 @@ import dev.holdfast.internal.store.ObjectStore;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitResult;
 import dev.holdfast.internal.store.commit.KeyedCommit;
+import dev.holdfast.internal.store.commit.Provenance;
 import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.Changes;
@@ -19,6 +20,8 @@ import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.fetch.QueryRequest;
 import dev.holdfast.internal.store.fetch.QueryResult;
+import dev.holdfast.internal.store.fetch.Snapshot;
+import dev.holdfast.internal.store.history.AsOf;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
 import dev.holdfast.store.Value;
@@ -36,7 +39,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A service as one request's caller may use it: a transaction or a registration answers only to the
- * token that opened it, or to an admin.
+ * token that opened it, or to an admin, and every commit has the caller as its author.
  */
 final class GuardedService extends ForwardingService {
   private static final int MOST_ROOTS_NAMED = 10;
@@ -48,6 +51,7 @@ final class GuardedService extends ForwardingService {
   private final ObjectStore store;
   private final AdmittedRequest call;
   private final Shared shared;
+  private Provenance unlessSent = Provenance.NONE;
 
   GuardedService(ServiceUse use, AdmittedRequest call, Shared shared) {
     super(use.store());
@@ -64,6 +68,11 @@ final class GuardedService extends ForwardingService {
   /** Borrows the service for a later step of the request; see {@link ServiceUse#again}. */
   GuardedService again() {
     return new GuardedService(use.again(), call, shared);
+  }
+
+  /** Gives this request's commits a note, for a route whose body is no change set. */
+  void setNote(@Nullable String note) {
+    unlessSent = Provenance.NONE.withNote(note);
   }
 
   ServiceMeters meters() {
@@ -103,7 +112,7 @@ final class GuardedService extends ForwardingService {
   @Override
   public CommitResult commit(ChangeSet changes, @Nullable String idempotencyKey) {
     checkOwn("replica", changes.replica());
-    CommitResult result = meters().commit(() -> store.commit(changes, idempotencyKey));
+    CommitResult result = meters().commit(() -> store.commit(signed(changes), idempotencyKey));
     if (isAdminInConsole()) {
       noteRoots(changes);
     }
@@ -112,7 +121,9 @@ final class GuardedService extends ForwardingService {
 
   @Override
   public List<CommitResult> commitAll(List<KeyedCommit> series) {
-    List<CommitResult> results = meters().commitAll(() -> super.commitAll(series));
+    List<KeyedCommit> signed =
+        series.stream().map(each -> new KeyedCommit(each.key(), signed(each.changes()))).toList();
+    List<CommitResult> results = meters().commitAll(() -> super.commitAll(signed));
     if (isAdminInConsole()) {
       series.subList(0, results.size()).forEach(applied -> noteRoots(applied.changes()));
     }
@@ -125,12 +136,34 @@ final class GuardedService extends ForwardingService {
   }
 
   @Override
+  public Transaction begin(Duration lease, AsOf state) {
+    return store.begin(lease, state, call.caller().id());
+  }
+
+  Snapshot snapshotOf(String transaction) {
+    return forward(transaction, null, () -> store.snapshotOf(transaction));
+  }
+
+  @Override
+  public Map<String, Long> stage(String transaction, ChangeSet changes) {
+    return super.stage(transaction, signed(changes));
+  }
+
+  CommitResult undo(long seq, Provenance sent, @Nullable String idempotencyKey) {
+    return meters().commit(() -> history().undo(seq, signed(sent), idempotencyKey));
+  }
+
+  boolean erase(long id, Provenance sent) {
+    return history().erase(id, signed(sent));
+  }
+
+  @Override
   public CommitResult commit(
       String transaction, ChangeSet changes, @Nullable String idempotencyKey) {
     return forward(
         transaction,
         changes.replica(),
-        () -> meters().commit(() -> store.commit(transaction, changes, idempotencyKey)));
+        () -> meters().commit(() -> store.commit(transaction, signed(changes), idempotencyKey)));
   }
 
   /** Checks no owner: only this request knows the transaction of its import or upload. */
@@ -168,6 +201,17 @@ final class GuardedService extends ForwardingService {
   @Override
   public void close() {
     use.close();
+  }
+
+  private ChangeSet signed(ChangeSet changes) {
+    return changes.withProvenance(signed(changes.provenance()));
+  }
+
+  /** The token's name always comes last, so a claim cannot pass for another token's commit. */
+  private Provenance signed(Provenance sent) {
+    String token = call.caller().identity().name();
+    return sent.or(unlessSent)
+        .withAuthor(sent.author().isEmpty() ? token : sent.author() + " via " + token);
   }
 
   private void end(String kind, String id, Consumer<String> ending) {

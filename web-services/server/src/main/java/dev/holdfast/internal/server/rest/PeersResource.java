@@ -1,5 +1,6 @@
 package dev.holdfast.internal.server.rest;
 
+import dev.holdfast.internal.protocol.http.HttpAnswer;
 import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.access.Role;
 import dev.holdfast.internal.protocol.message.peer.ExportTicket;
@@ -77,7 +78,7 @@ public class PeersResource {
       address.call().describe(StoreException.quote(peer));
       boolean told = use.member().peering().remove(peer);
       // Released programs expect 204 either way.
-      return Response.noContent().header("Holdfast-Warning", told ? null : UNTOLD).build();
+      return Response.noContent().header(HttpAnswer.WARNING, told ? null : UNTOLD).build();
     }
   }
 

@@ -37,6 +37,7 @@ public class RestApplication extends Application {
         GraphsResource.class,
         QueriesResource.class,
         CommitsResource.class,
+        HistoryResource.class,
         ModelResource.class,
         ReplicasResource.class,
         ChangesResource.class,

@@ -57,9 +57,11 @@ public class TransfersResource {
       @BeanParam ServiceAddress address,
       @QueryParam("root") @Nullable String root,
       @QueryParam("index") List<String> index,
+      @QueryParam("note") @Nullable String note,
       Body body)
       throws IOException {
     try (GuardedService service = access.enter(address)) {
+      service.setNote(note);
       ImportedIndexes indexes = ImportedIndexes.of(index);
       InputStream file = body.file(service.use()::checkNotRecalled);
       return new Reply<>(
@@ -85,15 +87,19 @@ public class TransfersResource {
       @BeanParam ServiceAddress address,
       @QueryParam("type") @Nullable String type,
       @QueryParam("format") @Nullable String format,
+      @BeanParam ChosenState state,
       @Context HttpServletResponse response) {
-    address.checkAvailable(services);
+    // HEAD skips the body, which would find that the state is not kept.
+    try (GuardedService service = access.enter(address)) {
+      state.openIn(service).close();
+    }
     if (type != null || format != null) {
       ReportRequest.Format form =
           format == null ? ReportRequest.Format.JSONL : ReportRequest.Format.named(format);
-      return reportOf(address, response, ReportRequest.ofType(type, form, null));
+      return reportOf(address, state, response, ReportRequest.ofType(type, form, null));
     }
     return download(
-            address, response, (snapshot, isWanted, out) -> GraphFiles.export(snapshot, out))
+            address, state, response, (snapshot, isWanted, out) -> GraphFiles.export(snapshot, out))
         .type(GraphFiles.MEDIA_TYPE)
         .build();
   }
@@ -106,14 +112,19 @@ public class TransfersResource {
       @BeanParam ServiceAddress address, Body body, @Context HttpServletResponse response)
       throws IOException {
     address.checkAvailable(services);
-    return reportOf(address, response, body.read(Messages.REPORT_REQUEST));
+    ReportRequest request = body.read(Messages.REPORT_REQUEST);
+    return reportOf(address, ChosenState.of(request.transaction()), response, request);
   }
 
   private Response reportOf(
-      ServiceAddress address, HttpServletResponse response, ReportRequest request) {
+      ServiceAddress address,
+      ChosenState state,
+      HttpServletResponse response,
+      ReportRequest request) {
     String charset = request.format() == ReportRequest.Format.CSV ? ";charset=utf-8" : "";
     return download(
             address,
+            state,
             response,
             (snapshot, isWanted, out) -> {
               HeapPool.Share pages = longCalls.pool().share();
@@ -136,28 +147,33 @@ public class TransfersResource {
   public Response document(
       @BeanParam ServiceAddress address,
       @PathParam("root") String root,
+      @BeanParam ChosenState state,
       @Context HttpServletResponse response) {
-    try (ServiceUse use = address.borrow(services);
-        Snapshot snapshot = use.store().snapshot()) {
+    try (GuardedService service = access.enter(address);
+        Snapshot snapshot = state.openIn(service)) {
       Documents.root(snapshot, root);
     }
     return download(
-            address, response, (snapshot, isWanted, out) -> Documents.export(snapshot, root, out))
+            address,
+            state,
+            response,
+            (snapshot, isWanted, out) -> Documents.export(snapshot, root, out))
         .build();
   }
 
   // The body borrows the service itself, since HEAD skips the body and would leak an earlier use.
   private Response.ResponseBuilder download(
-      ServiceAddress address, HttpServletResponse response, Export export) {
+      ServiceAddress address, ChosenState state, HttpServletResponse response, Export export) {
     return Response.ok(
         new Download(
             response,
             out ->
                 longCalls.transfer(
                     () -> {
-                      try (ServiceUse use = address.borrow(services);
+                      try (GuardedService service = access.enter(address);
                           ReadMeter.Account heap = address.meter(services, ReadMeter.Use.STREAMS);
-                          Snapshot snapshot = use.store().snapshot()) {
+                          Snapshot snapshot = state.openIn(service)) {
+                        ServiceUse use = service.use();
                         export.write(
                             snapshot, address.whileAllowed(use), address.whileAllowed(use, out));
                         return snapshot.seq();

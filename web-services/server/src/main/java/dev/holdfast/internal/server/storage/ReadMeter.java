@@ -1,5 +1,7 @@
 package dev.holdfast.internal.server.storage;
 
+import dev.holdfast.internal.engine.past.LogEntry;
+import dev.holdfast.internal.engine.past.PastEntry;
 import dev.holdfast.internal.protocol.wire.HeapPool;
 import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.internal.store.spi.ForwardingStorage;
@@ -12,8 +14,9 @@ import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Charges the records that a request reads to its share of the heap. A record's size is known only
- * once it is read, so only a few requests read from one kind of storage at a time. Thread-safe.
+ * Charges the records that a request reads, and the entries of history, to its share of the heap. A
+ * record's size is known only once it is read, so only a few requests read from one kind of storage
+ * at a time. Thread-safe.
  */
 public final class ReadMeter {
   /** A record is in memory as it is stored, decoded, and in part on its way out. */
@@ -42,6 +45,9 @@ public final class ReadMeter {
     private long passed;
     private long largestPassed;
 
+    /** A past version is read in place of a record, and used as that record would have been. */
+    private boolean isSkimming;
+
     private Account(HeapPool.Share share, Use use) {
       this.share = share;
       this.use = use;
@@ -61,6 +67,13 @@ public final class ReadMeter {
         largestPassed = Math.max(largestPassed, recordBytes);
       }
       return fits;
+    }
+
+    /** Entries come in bounded pages and cannot be read again, so they are charged afterwards. */
+    private void chargeEntries(long bytes) {
+      while (bytes > 0 && !tryCharge(bytes, isSkimming)) {
+        makeRoom(bytes, isSkimming);
+      }
     }
 
     private void makeRoom(long recordBytes, boolean skims) {
@@ -126,6 +139,40 @@ public final class ReadMeter {
       read(fromId, visitor, (from, charging) -> super.scanRecords(from, toId, charging));
     }
 
+    @Override
+    public byte @Nullable [] readEntry(String key) {
+      byte[] entry = super.readEntry(key);
+      Account account = accountFor(key);
+      if (account != null && entry != null) {
+        account.chargeEntries(entry.length);
+      }
+      return entry;
+    }
+
+    @Override
+    public void scanEntries(String fromKey, String toKey, EntryVisitor visitor) {
+      Account account = accountFor(fromKey);
+      if (account == null) {
+        super.scanEntries(fromKey, toKey, visitor);
+        return;
+      }
+      long[] bytes = {0};
+      super.scanEntries(
+          fromKey,
+          toKey,
+          (key, entry) -> {
+            bytes[0] += entry.length;
+            return visitor.visit(key, entry);
+          });
+      account.chargeEntries(bytes[0]);
+    }
+
+    private @Nullable Account accountFor(String key) {
+      return key.startsWith(PastEntry.ALL) || key.startsWith(LogEntry.PREFIX)
+          ? current.get()
+          : null;
+    }
+
     /** A record that does not fit the share is dropped, and read again once there is room. */
     private void read(long first, RecordVisitor visitor, BiConsumer<Long, RecordVisitor> reading) {
       Account account = current.get();
@@ -133,6 +180,7 @@ public final class ReadMeter {
         reading.accept(first, visitor);
         return;
       }
+      account.isSkimming = visitor.skims();
       Charging charging = new Charging(account, visitor, first);
       do {
         charging.refusedBytes = 0;

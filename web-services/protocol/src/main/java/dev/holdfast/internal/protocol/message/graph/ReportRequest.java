@@ -19,9 +19,14 @@ import org.jspecify.annotations.Nullable;
  * @param search its limit and count are ignored
  * @param limit the most rows
  * @param columns the only fields to write, in this order; null for all
+ * @param transaction whose state is searched; null for the latest
  */
 public record ReportRequest(
-    Search search, long limit, Format format, @Nullable List<String> columns) {
+    Search search,
+    long limit,
+    Format format,
+    @Nullable List<String> columns,
+    @Nullable String transaction) {
   public static final long NO_LIMIT = Long.MAX_VALUE;
 
   private static final int MATCH_BYTES = 200;
@@ -31,7 +36,16 @@ public record ReportRequest(
 
   private static final MemberNames MEMBERS =
       MemberNames.of(
-          "in", "under", "type", "query", "params", "after", "limit", "format", "columns");
+          "in",
+          "under",
+          "type",
+          "query",
+          "params",
+          "after",
+          "limit",
+          "format",
+          "columns",
+          "transaction");
 
   /** The forms of a report. The wire has the names in lower case. */
   public enum Format {
@@ -69,6 +83,14 @@ public record ReportRequest(
     }
   }
 
+  public ReportRequest(Search search, long limit, Format format, @Nullable List<String> columns) {
+    this(search, limit, format, columns, null);
+  }
+
+  public ReportRequest withTransaction(@Nullable String id) {
+    return new ReportRequest(search, limit, format, columns, id);
+  }
+
   /** Asks for all objects of a type that the roots reach, or for those of any type. */
   public static ReportRequest ofType(
       @Nullable String type, Format format, @Nullable List<String> columns) {
@@ -81,16 +103,18 @@ public record ReportRequest(
     long limit = NO_LIMIT;
     Format format = Format.JSONL;
     List<String> columns = null;
+    String transaction = null;
     in.beginMessage();
     for (String name; (name = in.nextMember(MEMBERS)) != null; ) {
       switch (name) {
         case "limit" -> limit = in.count();
         case "format" -> format = Format.named(in.text());
         case "columns" -> columns = in.list(WireReader::text);
+        case "transaction" -> transaction = in.text();
         default -> search.read(in, name);
       }
     }
-    return new ReportRequest(search.toSearch(), limit, format, columns);
+    return new ReportRequest(search.toSearch(), limit, format, columns, transaction);
   }
 
   public static void write(WireWriter out, ReportRequest request) throws IOException {
@@ -103,6 +127,7 @@ public record ReportRequest(
     if (request.columns != null) {
       out.member("columns").list(request.columns, WireWriter::text);
     }
+    out.optionalText("transaction", request.transaction);
     out.endObject();
   }
 
