@@ -1,6 +1,7 @@
 import {get, servicePath} from '../api.js';
 import {h} from '../dom.js';
 import {capitalised, count} from '../format.js';
+import {pastHolder} from '../history.js';
 import {toService} from '../links.js';
 import {live} from '../live.js';
 import {replicaKind} from '../replicas.js';
@@ -49,7 +50,7 @@ function doubt(rooted, service) {
 }
 
 function holder({kind, name}) {
-  const {what, title} = kind === 'replica' ? replicaKind(name) : {what: kind, title: name};
+  const {what, title} = kind === 'replica' ? replicaKind(name) : pastHolder({kind, name}) ?? {what: kind, title: name};
   return h('span', {class: 'holder'}, `${capitalised(what)} `, h('strong', {}, h('bdi', {}, title)));
 }
 

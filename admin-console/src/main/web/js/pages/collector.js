@@ -3,6 +3,7 @@ import {timeChart} from '../charts.js';
 import {ask, choice, field} from '../dialogs.js';
 import {h} from '../dom.js';
 import {bytes, capitalised, count, duration, moment, number} from '../format.js';
+import {pastHolder} from '../history.js';
 import {live} from '../live.js';
 import {partitionMap} from '../partition-map.js';
 import {may} from '../session.js';
@@ -96,7 +97,7 @@ function runTable(runs) {
     ['Outcome', run => [
       badge(run.outcome, {completed: 'good', failed: 'bad'}[run.outcome]),
       run.error && ` ${capitalised(run.error)}`,
-      run.deferred.length > 0 && muted(` held back by ${run.deferred.slice(0, 3).map(holder => `${holder.kind} ${holder.name}`).join(', ')}`),
+      run.deferred.length > 0 && muted(` held back by ${run.deferred.slice(0, 3).map(holder => pastHolder(holder) ? holder.name : `${holder.kind} ${holder.name}`).join(', ')}`),
     ], 'wrap'],
     ['Examined', run => number(run.examined), 'number'],
     ['Garbage', run => number(run.garbage), 'number'],

@@ -2,6 +2,7 @@ import {address, get, servicePath} from '../api.js';
 import {timeChart} from '../charts.js';
 import {h} from '../dom.js';
 import {bytes, capitalised, number} from '../format.js';
+import {configureHistory} from '../history.js';
 import {toService} from '../links.js';
 import {live} from '../live.js';
 import {leave} from '../peers/actions.js';
@@ -57,6 +58,7 @@ function dataTasks(name, isRelay) {
 function upkeepTasks(name, storages, isRelay) {
   return tasks('Upkeep', [
     ['Choose when and how hard its collector works.', button('Configure', () => configure(name))],
+    !isRelay && ['Choose how long it keeps its past, for reading and undo.', button('History', () => configureHistory(name))],
     ['Move it to another storage while it is in use.', button('Migrate', async () => migrate(await get(servicePath(name)), storages))],
     ['Close it and free its memory. The data stays.', button('Unload', () => unload(name))],
     isRelay && ['Hand its clients to the owner, and delete it.', button('Leave', () => leave(name), 'danger')],

@@ -10,6 +10,11 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.NameDictionary;
 import dev.holdfast.internal.engine.format.StoreHeader;
 import dev.holdfast.internal.engine.peer.Peer;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.MemberChange;
+import dev.holdfast.internal.store.commit.Provenance;
+import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.FetchRequest;
@@ -23,10 +28,13 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalLong;
 
 /**
  * A backup's frames, each as its kind, a length of two bytes and its content. The start, the
@@ -53,6 +61,8 @@ final class BackupTarget implements Target {
       }
     }
     seeds.add(withPeerReference());
+    seeds.add(withHistory(Duration.ofDays(1)));
+    seeds.add(withHistory(Duration.ZERO));
     return seeds;
   }
 
@@ -71,11 +81,43 @@ final class BackupTarget implements Target {
       Engine.restore(new ByteArrayInputStream(backUp(engine)), second);
       try (Engine copy = Engines.open(second)) {
         checkEqual("objects", objects(copy, second), objects(engine, storage));
+        checkEqual("history", copy.history().window(), engine.history().window());
       }
       Engines.collect(engine);
       checkEqual("problems after a collection", engine.verify().problems(), List.of());
     }
     return true;
+  }
+
+  /** Has a tag, replaced and erased versions and a removed member, and maybe a window. */
+  private static byte[] withHistory(Duration keep) throws IOException {
+    try (Engine engine = Engines.filled(1, 2)) {
+      engine.history().keep(keep);
+      Value set = Value.newRef("set");
+      long id =
+          engine
+              .commit(
+                  ChangeSet.builder()
+                      .create("set", "holdfast.IndexedSet", Map.of())
+                      .members(
+                          new MemberChange(set, List.of(Value.ref(1), Value.ref(2)), List.of()))
+                      .root("set", set)
+                      .build())
+              .ids()
+              .get("set");
+      engine.history().tag("v1", OptionalLong.empty());
+      engine.commit(
+          ChangeSet.builder()
+              .update(
+                  new Update(
+                      1, Condition.ALWAYS, Map.of("n", Value.of(1)), List.of(), Map.of(), Map.of()))
+              .members(new MemberChange(Value.ref(id), List.of(), List.of(Value.ref(2))))
+              .root("first", Value.NULL)
+              .provenance(new Provenance("ada", "a note", Instant.EPOCH))
+              .build());
+      engine.history().erase(1, Provenance.NONE);
+      return unsealed(backUp(engine)).toArray();
+    }
   }
 
   /** An engine without peers would refuse to commit this. */

@@ -2,11 +2,14 @@ package dev.holdfast.internal.system;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.holdfast.internal.fixture.Checkout;
 import dev.holdfast.internal.fixture.Child;
 import dev.holdfast.internal.fixture.Outcome;
 import dev.holdfast.internal.fixture.ServerProcess;
 import dev.holdfast.internal.fixture.UserAccount;
+import dev.holdfast.internal.protocol.file.GraphFiles;
 import dev.holdfast.internal.protocol.http.HttpObjectService;
+import dev.holdfast.internal.protocol.http.HttpTransport;
 import dev.holdfast.internal.protocol.http.Request;
 import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.collector.GcSettings;
@@ -17,6 +20,7 @@ import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.registration.HoldingsReport;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
+import java.io.ByteArrayOutputStream;
 import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
@@ -109,6 +113,49 @@ class CommandsIT {
   }
 
   @Test
+  void thePastGoesAlongThroughAMigrationAndARestoreWithoutWhatWasErased() throws Exception {
+    server.json("PUT", "/services/kept", "{}");
+    assertThat(succeed("history", "kept", "--keep", "2h")).contains("for 2 hours");
+    succeed("import", "kept", "graph.ndjson", "--note", "first\u001b[2J");
+    assertThat(succeed("tag", "kept", "v1")).contains("commit 1");
+    server.json("POST", "/services/kept/commit", "{'roots': {'start': null}}");
+    assertThat(succeed("erase", "kept", "2")).isEqualTo("Erased all values of object 2.\n");
+    String past = succeed("export", "kept", "--as-of", "v1");
+    String commits = get("/services/kept/commits");
+    assertThat(past).contains("Lobby").doesNotContain("Café");
+
+    server.json("POST", "/services/kept/migrate", "{'storage': 'h2', 'wait': true}");
+    succeed("backup", "kept", "kept.backup");
+    succeed("restore", "kept2", "kept.backup");
+
+    for (String service : List.of("/services/kept", "/services/kept2")) {
+      server.json("POST", service + "/gc", "{'wait': true}");
+      assertThat(get(service + "/commits")).isEqualTo(commits);
+      try (HttpTransport api = server.api()) {
+        ByteArrayOutputStream export = new ByteArrayOutputStream();
+        api.download(Request.of("GET", service + "/export?asOf=v1"), GraphFiles.MEDIA_TYPE, export);
+        assertThat(export.toString(StandardCharsets.UTF_8)).isEqualTo(past);
+      }
+    }
+    assertThat(succeed("log", "kept2", "--object", "1"))
+        .contains("by admin token: first\\u001b[2J", "name: \"Lobby\"");
+    assertThat(
+            succeed(
+                "query",
+                "kept2",
+                "name = 'Lobby'",
+                "--under",
+                "start",
+                "--as-of",
+                "1",
+                "--format",
+                "csv"))
+        .contains("Lobby");
+    assertThat(get("/services/kept2/transactions"))
+        .isEqualToIgnoringWhitespace("{\"transactions\":[]}");
+  }
+
+  @Test
   void importsCollectsVerifiesAndExports() throws Exception {
     assertThat(succeed("import", "rooms", "graph.ndjson"))
         .startsWith("Imported 3 objects into the new service rooms");
@@ -191,7 +238,7 @@ class CommandsIT {
   }
 
   @Test
-  void theDemoHasACampusAndGarbage() throws Exception {
+  void theDemoHasACampusAndGarbageAndGetsItsRootsBackAsTheTourSays() throws Exception {
     assertThat(get("/services/demo/roots/campus?depth=3"))
         .contains("\"Campus\"", "\"Building\"", "\"Room\"", "\"Door\"");
     assertThat(get("/services/demo/gc")).contains("\"settings\":{\"automatic\":false");
@@ -199,6 +246,29 @@ class CommandsIT {
         .contains("Projector")
         .hasLineCount(2);
     assertThat(succeed("gc", "demo")).startsWith("Reclaimed 32 of 327 objects");
+
+    String whole = get("/services/demo/objects/1?depth=all").replaceFirst("\"seq\":1,", "");
+    List<String> steps =
+        Files.readString(Checkout.root().resolve("docs/tour.md"))
+            .replaceFirst("(?s).*## Undoing a slip.*?```sh\n(.*?)```.*", "$1")
+            .lines()
+            .toList();
+    assertThat(steps).anyMatch(step -> step.startsWith("deploy/holdfast undo demo"));
+    for (String step : steps) {
+      follow(step);
+    }
+    assertThat(get("/services/demo/objects/1?depth=all").replaceFirst("\"seq\":3,", ""))
+        .isEqualTo(whole);
+  }
+
+  /** Runs a line of the tour: a commit, or a command whose comment is a part of its output. */
+  private static void follow(String step) throws Exception {
+    if (step.startsWith("api \"$S/demo/commit\"")) {
+      server.json("POST", "/services/demo/commit", step.split("'", -1)[1]);
+    } else {
+      String[] commandAndOutput = step.replace("deploy/holdfast ", "").split(" +# ", 2);
+      assertThat(succeed(commandAndOutput[0].split(" +"))).contains(commandAndOutput[1]);
+    }
   }
 
   @Test

@@ -104,6 +104,38 @@ class ConsoleIT {
   }
 
   @Test
+  void switchesHistoryOnNamesItAsAHolderAndShortensItOnlyAfterAsking() {
+    send("PUT", "archive", "{}");
+    send(
+        "POST",
+        "archive/commit",
+        "{'create': [{'id': 'new:it', 'type': 'File'}], 'roots': {'it': {'$ref': 'new:it'}}}");
+    open("services/archive");
+    browser.click("History");
+    browser.type("[name=amount]", Keys.chord(Keys.CONTROL, "a") + "2" + Keys.ENTER);
+    browser.see("History is on");
+    assertThat(
+            server
+                .json("GET", "/services/archive/commits/settings", "")
+                .get("keepSeconds")
+                .asLong())
+        .isEqualTo(2 * 86_400);
+    send("POST", "archive/commit", "{'roots': {'it': null}}");
+    open("services/archive/objects/1?why");
+    browser.seeIn(".path", "The history\nFile #1");
+
+    send("PUT", "archive/tags/v1", "{'seq': 1}");
+    open("services/archive");
+    browser.click("History");
+    browser.type("[name=amount]", Keys.chord(Keys.CONTROL, "a") + "0" + Keys.ENTER);
+    browser.see("That is not the name");
+    browser.type("[name=typed]", "archive" + Keys.ENTER);
+    browser.see("History is off");
+    open("services/archive/objects/1?why");
+    browser.seeIn(".path", "Tag v1\nFile #1");
+  }
+
+  @Test
   void showsTheSizeTheIndexesAndTheFirstMembersOfASet() throws IOException {
     createWith("depot", new Inventory().graphFile().replace("bySerial", MARKUP).replace('\'', '"'));
 

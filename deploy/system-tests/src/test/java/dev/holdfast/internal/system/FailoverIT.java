@@ -10,6 +10,9 @@ import dev.holdfast.internal.protocol.message.service.NodeList;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.history.AsOf;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
 import dev.holdfast.internal.testdatabase.TestPostgres;
 import dev.holdfast.store.Value;
@@ -22,6 +25,7 @@ import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalLong;
 import java.util.Random;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -39,6 +43,8 @@ import org.junit.jupiter.api.io.TempDir;
 class FailoverIT {
   private static final String BANK = "bank";
   private static final int COMMITS_BETWEEN_FAULTS = 100;
+  private static final FetchRequest EVERYTHING =
+      FetchRequest.of(StoredObject.ROOTS_ID).withDepth(FetchRequest.ALL);
 
   private enum Fault {
     KILL,
@@ -85,6 +91,8 @@ class FailoverIT {
               .commit(ChangeSet.builder().create("it", "Held", Map.of()).replica(replica).build())
               .ids()
               .get("it");
+      service.history().tag("start", OptionalLong.empty());
+      Graph start = service.fetch(EVERYTHING);
       IntStream.range(0, 3)
           .forEach(seed -> clients.add(threads.submit(() -> transferUntilOver(seed))));
       clients.add(threads.submit(this::countUntilOver));
@@ -106,6 +114,9 @@ class FailoverIT {
         assertThat(store.<Long>read(ws -> ws.root("count", Long.class)))
             .isEqualTo(javaCommits.get());
       }
+      for (int node = 0; node < 2; node++) {
+        assertThat(readTagVia(node)).isEqualTo(start);
+      }
       inventory.add(service, "after the faults");
       assertThat(service.fetch(FetchRequest.of(held)).objects()).hasSize(1);
       assertThat(
@@ -118,6 +129,15 @@ class FailoverIT {
                   .call(1, Request.of("GET", "/services/bank/gc"), Messages.COLLECTOR_STATUS)
                   .collections())
           .anyMatch(run -> run.automatic() && run.reclaimed() > 0);
+    }
+  }
+
+  private Graph readTagVia(int node) {
+    try (ObjectService service = cluster.via(node, BANK)) {
+      String past = service.begin(Duration.ofMinutes(1), new AsOf.Tag("start")).id();
+      Graph graph = service.fetch(EVERYTHING.withTransaction(past));
+      service.rollback(past);
+      return graph;
     }
   }
 

@@ -71,7 +71,8 @@ class NavigatorIT {
           .asString()
           .contains("\"capacity\":80");
       assertThat(removed.out().lines()).containsExactly("Demolished Kiosk.");
-      // The demo's own 32, the kiosk and its door.
+      // The demo's own 32 and, once history lets them go, the kiosk and its door.
+      server.json("PUT", "/services/demo/commits/settings", "{'keepSeconds': 0}");
       assertThat(account.run("gc", "demo").out()).contains("Reclaimed 34 of 329 objects");
     }
   }

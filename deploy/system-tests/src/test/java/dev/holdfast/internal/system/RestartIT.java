@@ -2,6 +2,7 @@ package dev.holdfast.internal.system;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdfast.internal.cli.local.LocalServer;
 import dev.holdfast.internal.cli.local.LocalServers;
 import dev.holdfast.internal.fixture.Child;
@@ -36,8 +37,10 @@ class RestartIT {
               first.api().call(Request.of("GET", "/services/demo"), Messages.SERVICE).info().seq())
           .as("healthy only once the demo is there")
           .isEqualTo(1);
+      String campus = account.run("export", "demo").out();
       assertThat(account.run("import", "demo", "note.json", "--root", "note").exitCode()).isZero();
       String before = first.api().callForJson(Request.of("GET", "/services/demo/roots"));
+      JsonNode commits = first.json("GET", "/services/demo/commits", "");
       Path leftover = Files.createFile(data.resolve(".glassfish/leftover"));
 
       first.process().close();
@@ -53,6 +56,13 @@ class RestartIT {
           .isEqualTo(before);
       assertThat(account.run("verify", "demo").exitCode()).isZero();
       assertThat(account.run("export", "demo").out()).contains("kept");
+      assertThat(second.json("GET", "/services/demo/commits", "")).isEqualTo(commits);
+      assertThat(
+              account
+                  .run("export", "demo", "--as-of", commits.at("/commits/1/time").asText())
+                  .out())
+          .contains("Campus")
+          .isEqualTo(campus);
 
       Outcome stopped = second.process().terminate();
       assertThat(stopped.exitCode()).isZero();

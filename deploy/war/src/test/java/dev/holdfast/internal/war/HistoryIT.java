@@ -14,6 +14,7 @@ import dev.holdfast.internal.store.history.HistoryWindow;
 import dev.holdfast.internal.store.history.LoggedCommit;
 import dev.holdfast.internal.war.fixture.Answer;
 import dev.holdfast.internal.war.fixture.Api;
+import dev.holdfast.internal.war.fixture.RestTest;
 import dev.holdfast.store.Value;
 import java.net.URI;
 import java.net.http.HttpRequest.BodyPublishers;

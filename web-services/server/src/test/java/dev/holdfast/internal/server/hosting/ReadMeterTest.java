@@ -5,10 +5,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.holdfast.internal.protocol.wire.HeapPool;
 import dev.holdfast.internal.server.storage.ReadMeter;
 import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.history.AsOf;
 import dev.holdfast.store.Value;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -67,6 +71,29 @@ class ReadMeterTest extends ServicesFixture {
     assertRefused(() -> fetch(all), ErrorCode.TOO_MANY, "limit");
     other.release();
     assertThat(fetch(all).objects()).hasSizeGreaterThan(10);
+  }
+
+  @Test
+  void pastVersionsAreChargedAlthoughThePresentOnesAreSmall() {
+    ChangeSet.Builder emptying = ChangeSet.builder();
+    for (long id = 2; id <= 21; id++) {
+      emptying.update(
+          new Update(id, Condition.ALWAYS, Map.of(), List.of("data"), Map.of(), Map.of()));
+    }
+    String past;
+    try (ServiceUse use = services.borrow(CAMPUS)) {
+      use.store().history().keep(Duration.ofDays(1));
+      use.store().commit(emptying.build());
+      past = use.store().begin(Duration.ofHours(1), new AsOf.Commit(1)).id();
+    }
+    HeapPool.Share other = pool.share();
+    other.growTo(8 << 20);
+    FetchRequest all = FetchRequest.of(1).withDepth(1);
+
+    assertThat(fetch(all).objects()).hasSize(21);
+    assertRefused(() -> fetch(all.withTransaction(past)), ErrorCode.TOO_MANY, "limit");
+    other.release();
+    assertThat(fetch(all.withTransaction(past)).objects()).hasSizeGreaterThan(10);
   }
 
   private Graph fetch(FetchRequest request) {

@@ -3,6 +3,9 @@ package dev.holdfast.internal.fuzzing;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.protocol.Samples;
 import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.graph.TransactionRequest;
+import dev.holdfast.internal.protocol.message.history.HistorySettings;
+import dev.holdfast.internal.protocol.message.history.TagRequest;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.protocol.wire.MessageCodec;
 import dev.holdfast.internal.store.error.ErrorCode;
@@ -15,8 +18,8 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
 
-/** A message about queries or sets. The first byte chooses the encoding and the kind of message. */
-final class QueryMessageTarget implements Target {
+/** A message of the REST API. The first byte chooses the encoding and the kind of message. */
+final class RestMessageTarget implements Target {
   private record Kind<T>(MessageCodec<T> codec, Function<Samples, T> sample) {
     byte[] seed(Encoding encoding, long seed) {
       return encoding.toBytes(codec, sample.apply(new Samples(seed, encoding)));
@@ -39,7 +42,7 @@ final class QueryMessageTarget implements Target {
     }
   }
 
-  private static final List<Kind<?>> KINDS =
+  private static final List<Kind<?>> QUERIES =
       List.of(
           new Kind<>(Messages.QUERY_REQUEST, Samples::queryRequest),
           new Kind<>(Messages.QUERY_RESULT, Samples::queryResult),
@@ -48,14 +51,40 @@ final class QueryMessageTarget implements Target {
           new Kind<>(Messages.MEMBERS, Samples::members),
           new Kind<>(Messages.SET_STATUS, Samples::setStatus));
 
+  private static final List<Kind<?>> HISTORY =
+      List.of(
+          new Kind<>(
+              Messages.TRANSACTION_REQUEST, s -> new TransactionRequest(null, null, s.state())),
+          new Kind<>(Messages.UNDO_REQUEST, Samples::provenance),
+          new Kind<>(Messages.HISTORY_SETTINGS, s -> new HistorySettings(s.id() % 1_000_000)),
+          new Kind<>(Messages.TAG_REQUEST, s -> TagRequest.of(s.stamp())),
+          new Kind<>(Messages.LOG, s -> s.list(s::loggedCommit)),
+          new Kind<>(Messages.COMMIT_CHANGES, Samples::commitChanges),
+          new Kind<>(Messages.VERSIONS, Samples::versions));
+
+  private final List<Kind<?>> kinds;
+  private final String firstSeed;
+
+  private RestMessageTarget(List<Kind<?>> kinds, String firstSeed) {
+    this.kinds = kinds;
+    this.firstSeed = firstSeed;
+  }
+
+  static Target ofQueries() {
+    return new RestMessageTarget(
+        QUERIES, "{\"query\": \"a = ?1\", \"params\": [1.10, {\"$ref\": \"7\"}]}");
+  }
+
+  static Target ofHistory() {
+    return new RestMessageTarget(HISTORY, "{\"asOf\": \"2030-01-31T12:00+01:00\"}");
+  }
+
   @Override
   public List<byte[]> seeds() {
     List<byte[]> seeds = new ArrayList<>();
-    seeds.add(
-        "\0{\"query\": \"a = ?1\", \"params\": [1.10, {\"$ref\": \"7\"}]}"
-            .getBytes(StandardCharsets.UTF_8));
+    seeds.add(("\0" + firstSeed).getBytes(StandardCharsets.UTF_8));
     for (int seed = 0; seed < 120; seed++) {
-      int choice = seed % (2 * KINDS.size());
+      int choice = seed % (2 * kinds.size());
       seeds.add(
           new ByteSink()
               .putByte(choice)
@@ -72,8 +101,8 @@ final class QueryMessageTarget implements Target {
             .accepts(encodingOf(input[0]), Arrays.copyOfRange(input, 1, input.length));
   }
 
-  private static Kind<?> kindOf(int choice) {
-    return KINDS.get(Math.floorMod(choice >> 1, KINDS.size()));
+  private Kind<?> kindOf(int choice) {
+    return kinds.get(Math.floorMod(choice >> 1, kinds.size()));
   }
 
   private static Encoding encodingOf(int choice) {
