@@ -13,6 +13,13 @@ import dev.holdfast.internal.protocol.message.service.NodeList;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.Provenance;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.history.AsOf;
+import dev.holdfast.internal.store.history.CommitRange;
+import dev.holdfast.internal.store.history.History;
+import dev.holdfast.internal.store.history.HistoryWindow;
+import dev.holdfast.internal.store.history.LoggedCommit;
 import dev.holdfast.store.Value;
 import java.io.IOException;
 import java.net.URI;
@@ -20,9 +27,13 @@ import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
+import java.util.OptionalLong;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CyclicBarrier;
@@ -128,6 +139,45 @@ class ClusterIT {
     assertThat(get(request(far + "/roots").header("Holdfast-Hop", "admin TOKEN 1 00 00")).body())
         .contains("not from a node");
     assertThat(get(HttpRequest.newBuilder(URI.create(far + "/roots"))).statusCode()).isEqualTo(401);
+  }
+
+  @Test
+  void forwardsAllCallsOfHistoryWithTheirAuthorsAndWarnings() throws Exception {
+    URI far = createBeyondANode("past");
+    try (ObjectService client = new HttpObjectService(far, cluster.token())) {
+      History history = client.history();
+      history.keep(Duration.ofDays(1));
+      client.commit(
+          ChangeSet.builder()
+              .create("it", "Room", Map.of("name", Value.of("Lab")))
+              .root("campus", Value.newRef("it"))
+              .build());
+      Provenance claimed = new Provenance("relay user", "drop", Instant.EPOCH);
+      client.commit(ChangeSet.builder().root("campus", Value.NULL).provenance(claimed).build());
+
+      assertThat(history.commits(CommitRange.after(1, 5)))
+          .extracting(LoggedCommit::provenance)
+          .containsExactly(claimed.withAuthor("relay user via admin token"));
+      assertThat(history.changesOf(2, null, 5).changes().get(0).after()).isEmpty();
+      assertThat(history.versionsOf(0, OptionalLong.of(2), 1).versions().get(0).fields())
+          .containsKey("campus");
+      assertThat(history.tag("v1", OptionalLong.of(1))).isTrue();
+      assertThat(history.tag("v1", OptionalLong.of(1))).isFalse();
+      assertThat(history.keep(Duration.ofHours(1)))
+          .isEqualTo(new HistoryWindow(Duration.ofHours(1), 0, Map.of("v1", 1L)));
+      String past = client.begin(Duration.ofMinutes(1), new AsOf.Tag("v1")).id();
+      assertThat(client.fetch(FetchRequest.of(0).withTransaction(past)).objects().get(0).fields())
+          .containsKey("campus");
+      assertThat(client.fetch(FetchRequest.of(0)).objects().get(0).fields()).isEmpty();
+      client.rollback(past);
+      history.untag("v1");
+      assertThat(history.undo(2, Provenance.NONE, "key").seq()).isEqualTo(3);
+      assertThat(history.erase(1, claimed)).isFalse();
+      client.commit(ChangeSet.builder().root("campus", Value.NULL).build());
+      assertThat(history.erase(1, claimed)).isTrue();
+      assertThat(history.commits(CommitRange.latest(1)).get(0).provenance().author())
+          .isEqualTo("relay user via admin token");
+    }
   }
 
   @Test

@@ -2,27 +2,12 @@ package dev.holdfast.internal.war;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.protocol.http.HttpObjectService;
-import dev.holdfast.internal.store.ObjectService;
-import dev.holdfast.internal.store.commit.ChangeSet;
-import dev.holdfast.internal.store.commit.Provenance;
-import dev.holdfast.internal.store.fetch.FetchRequest;
-import dev.holdfast.internal.store.history.AsOf;
-import dev.holdfast.internal.store.history.CommitRange;
-import dev.holdfast.internal.store.history.History;
-import dev.holdfast.internal.store.history.HistoryWindow;
-import dev.holdfast.internal.store.history.LoggedCommit;
 import dev.holdfast.internal.war.fixture.Answer;
 import dev.holdfast.internal.war.fixture.Api;
 import dev.holdfast.internal.war.fixture.RestTest;
-import dev.holdfast.store.Value;
-import java.net.URI;
 import java.net.http.HttpRequest.BodyPublishers;
-import java.time.Duration;
-import java.time.Instant;
 import java.util.List;
 import java.util.Map;
-import java.util.OptionalLong;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -288,40 +273,6 @@ class HistoryIT extends RestTest {
         "note");
     service.get("/commits/settings").expect("/keepSeconds", "86400");
     assertThat(service.get("/history").expect(200).json().has("samples")).isTrue();
-  }
-
-  @Test
-  void theJavaClientReachesAllOfItInCbor() {
-    commitCampus();
-    try (ObjectService client =
-        new HttpObjectService(URI.create(service.url()), server.adminToken())) {
-      History history = client.history();
-      Provenance claimed = new Provenance("relay user", "drop", Instant.EPOCH);
-      client.commit(ChangeSet.builder().root("campus", Value.NULL).provenance(claimed).build());
-
-      assertThat(history.commits(CommitRange.after(1, 5)))
-          .extracting(LoggedCommit::provenance)
-          .containsExactly(claimed.withAuthor("relay user via admin token"));
-      assertThat(history.changesOf(2, null, 5).changes().get(0).after()).isEmpty();
-      assertThat(history.versionsOf(0, OptionalLong.of(2), 1).versions().get(0).fields())
-          .containsKey("campus");
-      assertThat(history.tag("v1", OptionalLong.of(1))).isTrue();
-      assertThat(history.tag("v1", OptionalLong.of(1))).isFalse();
-      assertThat(history.keep(Duration.ofHours(1)))
-          .isEqualTo(new HistoryWindow(Duration.ofHours(1), 0, Map.of("v1", 1L)));
-      String past = client.begin(Duration.ofMinutes(1), new AsOf.Tag("v1")).id();
-      assertThat(client.fetch(FetchRequest.of(0).withTransaction(past)).objects().get(0).fields())
-          .containsKey("campus");
-      assertThat(client.fetch(FetchRequest.of(0)).objects().get(0).fields()).isEmpty();
-      client.rollback(past);
-      history.untag("v1");
-      assertThat(history.undo(2, Provenance.NONE, "key").seq()).isEqualTo(3);
-      assertThat(history.erase(3, claimed)).isFalse();
-      client.commit(ChangeSet.builder().root("campus", Value.NULL).build());
-      assertThat(history.erase(3, claimed)).isTrue();
-      assertThat(history.commits(CommitRange.latest(1)).get(0).provenance().author())
-          .isEqualTo("relay user via admin token");
-    }
   }
 
   private String postWith(String routeAndBody, String member) {
