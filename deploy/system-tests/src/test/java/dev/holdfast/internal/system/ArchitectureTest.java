@@ -35,7 +35,7 @@ class ArchitectureTest {
   private static final String API =
       "dev.holdfast.[store|internal.store|internal.store.collector|internal.store.commit"
           + "|internal.store.error|internal.store.fetch|internal.store.object"
-          + "|internal.store.query|internal.store.registration]";
+          + "|internal.store.history|internal.store.query|internal.store.registration]";
   private static final String SPI = "dev.holdfast.internal.store.spi";
   private static final String JDK_ADDITIONS = "dev.holdfast.internal.jdk";
   private static final String BLOB = "dev.holdfast.internal.blob";
@@ -266,6 +266,7 @@ class ArchitectureTest {
         "dev.holdfast.internal.engine",
         "dev.holdfast.internal.engine.backup",
         "dev.holdfast.internal.engine.migration",
+        "dev.holdfast.internal.engine.past",
         "dev.holdfast.internal.engine.space",
         FEDERATION,
         XODUS,

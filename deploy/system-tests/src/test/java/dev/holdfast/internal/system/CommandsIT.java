@@ -247,7 +247,7 @@ class CommandsIT {
         .hasLineCount(2);
     assertThat(succeed("gc", "demo")).startsWith("Reclaimed 32 of 327 objects");
 
-    String whole = get("/services/demo/objects/1?depth=all").replaceFirst("\"seq\":1,", "");
+    String whole = get("/services/demo/roots/campus?depth=all").replaceFirst("\"seq\":1,", "");
     List<String> steps =
         Files.readString(Checkout.root().resolve("docs/tour.md"))
             .replaceFirst("(?s).*## Undoing a slip.*?```sh\n(.*?)```.*", "$1")
@@ -257,7 +257,7 @@ class CommandsIT {
     for (String step : steps) {
       follow(step);
     }
-    assertThat(get("/services/demo/objects/1?depth=all").replaceFirst("\"seq\":3,", ""))
+    assertThat(get("/services/demo/roots/campus?depth=all").replaceFirst("\"seq\":3,", ""))
         .isEqualTo(whole);
   }
 
