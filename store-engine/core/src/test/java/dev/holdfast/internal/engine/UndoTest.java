@@ -9,6 +9,7 @@ import static dev.holdfast.internal.engine.Changes.set;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.holdfast.internal.engine.tree.RecordNode;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitConflictException;
 import dev.holdfast.internal.store.commit.CommitResult;
@@ -23,6 +24,7 @@ import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
@@ -296,6 +298,74 @@ class UndoTest {
 
     assertThat(undone).isEqualTo(sim.await(rival).seq() + 1);
     assertThat(sim.field(id, "tags")).isEqualTo(texts("a", "c"));
+  }
+
+  @Test
+  void getsThroughWhileEveryBatchWritesAnotherFieldOfTheObject() {
+    long id = rooted(Map.of("a", Value.of(1), "n", Value.of(0)));
+    long seq = sim.commit(set(id, "a", 2).withIncrement("n", BigDecimal.TEN)).seq();
+    AtomicInteger added = new AtomicInteger();
+    addUpTo(1_000, id, added);
+
+    undo(seq);
+
+    assertThat(added).hasValueLessThan(1_000);
+    sim.scheduler.runUntilIdle();
+    assertThat(sim.read(id).fields()).isEqualTo(Map.of("a", Value.of(1), "n", Value.of(1_000)));
+  }
+
+  @Test
+  void nodesThatMakeNoTreeAreAConflict() {
+    Map<String, Long> ids = listOf(texts("a", "b"));
+    long root = ids.get("root");
+    long seq = sim.commit(set(root, "size", 1).withSet("values", texts("a"))).seq();
+    sim.commit(set(root, "height", 3).withSet("children", Value.array(Value.ref(root))));
+
+    assertRefused(ErrorCode.CONFLICT, () -> undo(seq))
+        .hasMessageContainingAll("object " + ids.get("list"), "no tree");
+  }
+
+  @Test
+  void aMergeOfTooManyNodesIsRefusedButRestoringThemIsNot() {
+    sim.restartWith(it -> it.withUpdateBytes(40_000));
+    Value values = texts("a".repeat(10_000), "b");
+    long root = listOf(values).get("root");
+    long seq = sim.commit(set(root, "size", 1).withSet("values", texts("b"))).seq();
+    long later = sim.commit(set(root, "size", 2).withSet("values", texts("b", "c"))).seq();
+
+    assertRefused(ErrorCode.TOO_LARGE, () -> undo(seq)).hasMessageContaining("later ones first");
+    undo(later);
+    undo(seq);
+    assertThat(sim.field(root, "values")).isEqualTo(values);
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // the sum shows each commit
+  private void addUpTo(int most, long id, AtomicInteger added) {
+    if (added.get() < most) {
+      added.incrementAndGet();
+      sim.start(change().update(increment(id, "n"))).thenRun(() -> addUpTo(most, id, added));
+    }
+  }
+
+  /** Stores a persistent list of two values. */
+  private Map<String, Long> listOf(Value values) {
+    return sim.commit(
+            change()
+                .create("list", "holdfast.List", Map.of("root", Value.newRef("root")))
+                .create(
+                    "root",
+                    RecordNode.TYPE,
+                    Map.of(
+                        "owner",
+                        Value.newRef("list"),
+                        "capacity",
+                        Value.of(4),
+                        "size",
+                        Value.of(2),
+                        "values",
+                        values))
+                .root("list", Value.newRef("list")))
+        .ids();
   }
 
   private long undo(long seq) {

@@ -70,6 +70,10 @@ record Undo(Store store, Past past, Window window, Transactions transactions) {
               || CommitOutcomes.isEarlierRefusal(e)) {
             throw e;
           }
+        } catch (StoreException e) {
+          e.rethrowUnless(ErrorCode.TOO_LARGE);
+          throw new StoreException(
+              e.code(), "commit " + seq + " is too large to undo: " + e.getMessage(), e);
         }
       }
     }
