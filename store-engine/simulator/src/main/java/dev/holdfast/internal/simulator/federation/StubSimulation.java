@@ -11,6 +11,7 @@ import dev.holdfast.internal.simulator.Trace;
 import dev.holdfast.internal.simulator.Violation;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.RelayLeftException;
 import dev.holdfast.internal.store.error.StoreException;
 import java.lang.reflect.Proxy;
 import java.time.Duration;
@@ -90,7 +91,8 @@ public final class StubSimulation implements Scenario {
             ObjectService.class.getClassLoader(),
             new Class<?>[] {ObjectService.class},
             (proxy, method, arguments) ->
-                LossyLink.invoke(network.client(site.isGone() ? shop : site), method, arguments));
+                LossyLink.invoke(
+                    network.client(site.isLeaving() ? shop : site), method, arguments));
   }
 
   private void step() {
@@ -131,9 +133,11 @@ public final class StubSimulation implements Scenario {
     counts.count(StubSituation.RELAY_LEFT);
   }
 
-  private static void attempt(Runnable action) {
+  private void attempt(Runnable action) {
     try {
       action.run();
+    } catch (RelayLeftException e) {
+      trace().add("the relay has yet to finish leaving");
     } catch (StoreException e) {
       e.rethrowUnless(ErrorCode.UNAVAILABLE, ErrorCode.EXPIRED);
     }
@@ -162,6 +166,8 @@ public final class StubSimulation implements Scenario {
     if (!relays.isEmpty() && relays.get(relays.size() - 1).isLeaving()) {
       leaveLastRelay();
     }
+    // A relay that has left may still owe its upstream the release of its holdings.
+    network.sites().stream().filter(SimulatedMember::isLeaving).forEach(SimulatedMember::leave);
     List.copyOf(network.underWay()).forEach(Runnable::run);
     // A client's last push changes what those before it have, so each gets a second turn.
     for (int turn = clients.size() == 1 ? 1 : 2; turn > 0; turn--) {
