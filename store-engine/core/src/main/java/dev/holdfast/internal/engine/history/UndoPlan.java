@@ -100,10 +100,10 @@ final class UndoPlan {
       nodesByOwner.computeIfAbsent(RecordNode.ownerIn(old), key -> new IdSet()).add(id);
       return;
     }
+    Map<String, Value> made = read(after, id).fields();
     List<MergeConflict> open = new ArrayList<>();
     Update update =
-        new FieldReversal(
-                old, read(after, id).fields(), present, Set.copyOf(replaced.incremented()))
+        new FieldReversal(old, made, present, Set.copyOf(replaced.incremented()))
             .update(guard, open);
     open.forEach(
         it ->
@@ -114,7 +114,9 @@ final class UndoPlan {
                     + StoreException.quote(it.place())));
     if (update != null) {
       changes.update(update);
-    } else if (guard == FieldReversal.Guard.VERSION) {
+    } else if (guard == FieldReversal.Guard.VERSION || !old.equals(made)) {
+      // The old values are back already, and must still be when the undo commits.
+
       changes.read(id, present.version());
     }
   }

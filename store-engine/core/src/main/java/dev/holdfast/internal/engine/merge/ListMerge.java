@@ -6,11 +6,13 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.Deque;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.NavigableSet;
 import java.util.Objects;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.Function;
@@ -116,6 +118,8 @@ final class ListMerge {
       if (change.kind() == ListReading.Kind.INSERT) {
         if (rival != null && rival.kind() == ListReading.Kind.UNCLEAR) {
           clashes.add(rival.span());
+        } else if (agrees && mayBeAddedAlready(spot, one, other)) {
+          clashes.add(change.span());
         }
       } else if (rival != null) {
         if (!agreeAt(spot)) {
@@ -126,6 +130,20 @@ final class ListMerge {
         clashes.add(doubt.span());
       }
     }
+  }
+
+  /**
+   * Whether the other side has put an inserted value at about the same place, among other edits.
+   */
+  private static boolean mayBeAddedAlready(int gap, ListReading one, ListReading other) {
+    List<Value> content = Objects.requireNonNull(one.spots().get(gap));
+    if (content.equals(other.spots().get(gap))) {
+      return false;
+    }
+    Set<Value> values = new HashSet<>(content);
+    return other.spots().subMap(gap - 1, gap + 2).values().stream()
+        .flatMap(List::stream)
+        .anyMatch(values::contains);
   }
 
   /** Returns whether both sides have certainly done the same to an element. */
