@@ -27,6 +27,7 @@ import dev.holdfast.internal.simulator.engine.actor.ReportNetwork;
 import dev.holdfast.internal.simulator.engine.actor.SetClient;
 import dev.holdfast.internal.simulator.engine.actor.TimeActor;
 import dev.holdfast.internal.simulator.engine.actor.TransactionClient;
+import dev.holdfast.internal.simulator.engine.actor.UndoClient;
 import dev.holdfast.internal.simulator.engine.model.Situation;
 import dev.holdfast.internal.simulator.engine.world.ServiceDisk;
 import dev.holdfast.internal.simulator.engine.world.SimulatedDisk;
@@ -134,6 +135,7 @@ public final class EngineSimulation implements Scenario {
         new LogClient(world, calls), world.hasHistory() ? random.oneOf(1, 4) : random.below(2));
     if (world.hasHistory()) {
       addActor(new PastClient(world, calls, anyRegistration), random.oneOf(0, 3));
+      addActor(new UndoClient(world, calls, commits), random.oneOf(0, 2, 5, 8));
       addActor(eraser, random.oneOf(0, 0, 1, 2));
       addActor(new BackupClient(world, calls), random.oneOf(0, 1));
       addActor(keeper, random.oneOf(1, 3, 6));

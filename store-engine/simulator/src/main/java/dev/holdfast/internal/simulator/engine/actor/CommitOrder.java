@@ -4,6 +4,7 @@ import dev.holdfast.internal.simulator.SmallIdSet;
 import dev.holdfast.internal.simulator.Violation;
 import dev.holdfast.internal.simulator.engine.model.AnswerChecks;
 import dev.holdfast.internal.simulator.engine.model.Model;
+import dev.holdfast.internal.simulator.engine.model.PlainLog;
 import dev.holdfast.internal.simulator.engine.model.Situation;
 import dev.holdfast.internal.simulator.engine.world.SimulatedService;
 import dev.holdfast.internal.simulator.engine.world.World;
@@ -48,7 +49,14 @@ final class CommitOrder {
     while (early.containsKey(model.seq() + 1)) {
       Entry next = Objects.requireNonNull(early.remove(model.seq() + 1));
       apply(next.proposal(), next.result(), next.sets());
-      world.history().log().add(next.proposal().provenance(), next.sent(), world.clock().instant());
+      world
+          .history()
+          .log()
+          .add(
+              next.proposal().parts().size() > 1 ? PlainLog.Kind.STAGED : PlainLog.Kind.PLAIN,
+              next.proposal().provenance(),
+              next.sent(),
+              world.clock().instant());
     }
   }
 

@@ -5,6 +5,7 @@ import dev.holdfast.internal.simulator.SmallIdSet;
 import dev.holdfast.internal.simulator.Violation;
 import dev.holdfast.internal.simulator.engine.model.Model;
 import dev.holdfast.internal.simulator.engine.model.PlainErasures;
+import dev.holdfast.internal.simulator.engine.model.PlainLog;
 import dev.holdfast.internal.simulator.engine.model.Situation;
 import dev.holdfast.internal.simulator.engine.world.TracedCalls;
 import dev.holdfast.internal.simulator.engine.world.World;
@@ -105,7 +106,11 @@ public final class ErasingClient implements Actor, UnannouncedCommit {
     world
         .history()
         .log()
-        .add(new Provenance("eve", "erased object " + id, null), began, world.clock().instant());
+        .add(
+            PlainLog.Kind.ERASURE,
+            new Provenance("eve", "erased object " + id, null),
+            began,
+            world.clock().instant());
     surelyUpTo = model.seq();
     world.count(Situation.LAST_VALUES_ERASED);
   }

@@ -3,6 +3,7 @@ package dev.holdfast.internal.simulator.engine.actor;
 import dev.holdfast.internal.simulator.SeededRandom;
 import dev.holdfast.internal.simulator.SmallIdSet;
 import dev.holdfast.internal.simulator.engine.model.Model;
+import dev.holdfast.internal.simulator.engine.model.PlainUndo;
 import dev.holdfast.internal.simulator.engine.world.World;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.Condition;
@@ -12,10 +13,12 @@ import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
 import java.math.BigDecimal;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Builds one random change set that creates, links, cuts, moves and relinks. */
@@ -23,6 +26,7 @@ public final class RandomChangeSet {
   private static final List<String> FIELDS = List.of("a", "b", "c");
   private static final List<String> ROOT_NAMES = List.of("x", "y", "z");
   private static final int CROWDED = 30;
+  private static final String LIST = "l";
 
   private final SeededRandom random;
   private final Model model;
@@ -30,6 +34,7 @@ public final class RandomChangeSet {
   private final String labelPrefix;
   private final ChangeSet.Builder changes = ChangeSet.builder();
   private final @Nullable RandomSetEdits sets;
+  private final boolean hasLists;
   private int labels;
 
   /**
@@ -43,6 +48,7 @@ public final class RandomChangeSet {
     this.model = world.model();
     this.known = known.minus(SmallIdSet.of(Model.ROOTS));
     this.labelPrefix = labelPrefix;
+    this.hasLists = world.hasHistory();
     this.sets =
         world.hasSets() ? new RandomSetEdits(world, changes, this.known, labelPrefix) : null;
   }
@@ -65,7 +71,8 @@ public final class RandomChangeSet {
       return this;
     }
     for (int i = random.oneOf(1, 1, 1, 2, 3); i > 0; i--) {
-      switch (random.below(12)) {
+      switch (random.below(hasLists ? 15 : 12)) {
+        case 12, 13, 14 -> editList();
         case 0, 1, 2 -> growOrCut();
         case 3, 4 -> attach(target());
         case 5, 6 -> attach(unreachable());
@@ -114,6 +121,12 @@ public final class RandomChangeSet {
       }
       if (random.oneIn(2)) {
         fields.put("b", target());
+      }
+      if (hasLists && random.oneIn(4)) {
+        fields.put(
+            LIST,
+            new Value.Array(
+                Stream.generate(this::newElement).limit(random.oneOf(1, 6, 9)).toList()));
       }
       changes.create(labelPrefix + (first + i), "Node", fields);
     }
@@ -211,12 +224,52 @@ public final class RandomChangeSet {
     if (owner == Model.ROOTS) {
       grow(1);
     } else {
-      changes.update(update(owner).withIncrement("n", BigDecimal.ONE));
+      changes.update(update(owner).withIncrement(PlainUndo.COUNTER, BigDecimal.ONE));
     }
     if (random.oneIn(3)) {
       StoredObject read = model.latest(random.pick(model.readable()));
       changes.read(read.id(), read.version());
     }
+  }
+
+  /**
+   * Edits the same few objects again and again, so that an undo has later changes to merge with.
+   */
+  void editList() {
+    List<Long> owners =
+        model.readable().filter(id -> model.latest(id).fields().containsKey(LIST)).toList();
+    if (owners.isEmpty()) {
+      grow(1);
+      return;
+    }
+    StoredObject owner =
+        model.latest(owners.get(random.oneIn(4) ? random.below(owners.size()) : 0));
+    List<Value> elements =
+        new ArrayList<>(
+            ((Value.Array) Objects.requireNonNull(owner.fields().get(LIST))).elements());
+    int kind = random.below(5);
+    if (kind == 0) {
+      changes.update(update(owner.id()).withIncrement(PlainUndo.COUNTER, BigDecimal.TEN));
+      return;
+    }
+    if (kind == 1 || elements.isEmpty()) {
+      changes.update(update(owner.id()).withAppend(LIST, newElement()));
+      return;
+    }
+    int place = random.below(elements.size());
+    switch (kind) {
+      case 2 -> elements.remove(place);
+      case 3 -> elements.add(place, newElement());
+      default -> elements.set(place, newElement());
+    }
+    changes.update(
+        Update.of(owner.id(), new Condition.Version(owner.version()))
+            .withSet(LIST, new Value.Array(elements)));
+  }
+
+  /** Elements differ, so the model can tell them by their values. */
+  private Value newElement() {
+    return Value.of(Integer.toString(random.below(Integer.MAX_VALUE), Character.MAX_RADIX));
   }
 
   private Update update(long id) {

@@ -9,6 +9,7 @@ import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.query.IndexDefinition;
 import dev.holdfast.store.Value;
 import java.math.BigDecimal;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -88,6 +89,16 @@ public final class CommitEffect {
   private void apply(Update update, Map<String, Value> fields) {
     set(fields, update.set());
     update.unset().forEach(fields::remove);
+    update
+        .append()
+        .forEach(
+            (name, more) -> {
+              List<Value> elements =
+                  new ArrayList<>(
+                      fields.get(name) instanceof Value.Array old ? old.elements() : List.of());
+              elements.addAll(more);
+              fields.put(name, new Value.Array(elements));
+            });
     for (Map.Entry<String, BigDecimal> increment : update.increment().entrySet()) {
       long before = fields.get(increment.getKey()) instanceof Value.Int old ? old.value() : 0;
       fields.put(increment.getKey(), Value.of(before + increment.getValue().longValueExact()));

@@ -13,14 +13,27 @@ public final class PlainLog {
   /** The clock has whole milliseconds, and commits within one of them are a microsecond apart. */
   static final Duration TIE = Duration.ofNanos(999_000);
 
-  private record Entry(Provenance provenance, Instant earliest, Instant latest) {}
+  /** How a commit came about. */
+  public enum Kind {
+    PLAIN,
+    STAGED,
+    UNDO,
+    ERASURE
+  }
+
+  private record Entry(Kind kind, Provenance provenance, Instant earliest, Instant latest) {}
 
   private final List<Entry> entries =
-      new ArrayList<>(List.of(new Entry(Provenance.NONE, Instant.EPOCH, Instant.EPOCH)));
+      new ArrayList<>(
+          List.of(new Entry(Kind.PLAIN, Provenance.NONE, Instant.EPOCH, Instant.EPOCH)));
 
   /** Adds the next commit, which was made between two readings of the clock. */
-  public void add(Provenance provenance, Instant sent, Instant seen) {
-    entries.add(new Entry(provenance, sent, seen.plus(TIE)));
+  public void add(Kind kind, Provenance provenance, Instant sent, Instant seen) {
+    entries.add(new Entry(kind, provenance, sent, seen.plus(TIE)));
+  }
+
+  public Kind kindOf(long seq) {
+    return entry(seq).kind();
   }
 
   public Instant earliest(long seq) {
@@ -47,7 +60,8 @@ public final class PlainLog {
             && (told.seq() + 1 == entries.size() || time.isBefore(latest(told.seq() + 1))),
         Violation.Kind.WRONG_ANSWER,
         () -> told + " has the wrong time, or is out of order; it is " + known);
-    entries.set(Math.toIntExact(told.seq()), new Entry(known.provenance(), time, time));
+    entries.set(
+        Math.toIntExact(told.seq()), new Entry(known.kind(), known.provenance(), time, time));
   }
 
   private Entry entry(long seq) {

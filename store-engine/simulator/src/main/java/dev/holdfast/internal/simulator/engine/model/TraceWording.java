@@ -124,6 +124,10 @@ public final class TraceWording {
     }
     text.append(update.set().isEmpty() ? "" : of(update.set()));
     update.unset().forEach(field -> text.append(" unset ").append(field));
+    update
+        .append()
+        .forEach(
+            (field, more) -> text.append(" append ").append(of(more)).append(" to ").append(field));
     update.increment().keySet().forEach(field -> text.append(" add to ").append(field));
     return text.toString();
   }
