@@ -49,6 +49,8 @@ import org.jspecify.annotations.Nullable;
 public final class UndoClient implements Actor, UnannouncedCommit {
   private static final Violation.Kind WRONG = Violation.Kind.WRONG_ANSWER;
 
+  private static final int LARGE_ATTEMPTS = 4;
+
   private final World world;
   private final TracedCalls calls;
   private final CommitTracker commits;
@@ -303,6 +305,12 @@ public final class UndoClient implements Actor, UnannouncedCommit {
                       open.goneBefore,
                       duplicate));
     }
+    if (refusal instanceof CommitConflictException
+        && !refusal.getMessage().contains("cannot be undone")) {
+      // An undo that prepares the keys of many members gives up after a few lost races.
+      return model.seq() - open.first.seq() >= LARGE_ATTEMPTS
+          && open.inSomeState((state, undo) -> !undo.changes().members().isEmpty());
+    }
     if (refusal instanceof CommitConflictException conflict) {
       world.count(Situation.UNDO_CONFLICT);
       SmallIdSet named =
@@ -323,7 +331,13 @@ public final class UndoClient implements Actor, UnannouncedCommit {
   }
 
   private boolean needsErased(long commit, long state, PlainUndo undo) {
-    SmallIdSet linked = model.reach(ProposedCommit.of(undo.changes(), null).linked(), state);
+    SmallIdSet targets = ProposedCommit.of(undo.changes(), null).linked();
+    model
+        .setsEver()
+        .forEach(
+            set ->
+                targets.addAll(model.members(set, commit - 1).minus(model.members(set, commit))));
+    SmallIdSet linked = model.reach(targets, state);
     return LongStream.of(commit - 1, commit, state)
             .anyMatch(
                 seq ->
