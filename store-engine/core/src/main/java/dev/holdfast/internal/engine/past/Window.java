@@ -61,7 +61,7 @@ public final class Window {
   }
 
   public void keep(Duration keep) {
-    if (keep.isNegative() || keep.getNano() != 0 || keep.compareTo(Limits.HISTORY_WINDOW) > 0) {
+    if (keep.isNegative() || keep.toNanosPart() != 0 || keep.compareTo(Limits.HISTORY_WINDOW) > 0) {
       throw StoreException.invalid(
           "history is kept for 0 to %d whole seconds".formatted(Limits.HISTORY_WINDOW.toSeconds()));
     }
