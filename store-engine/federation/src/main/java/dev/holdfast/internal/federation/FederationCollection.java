@@ -64,6 +64,12 @@ final class FederationCollection {
   private final Map<String, Service> services = new LinkedHashMap<>();
   private final Set<String> silent = new TreeSet<>();
   private List<String> unsearched = List.of();
+
+  /**
+   * The latest rounds in a row whose search dealt with all cycles, and lacked no reference list.
+   */
+  private int settled;
+
   private volatile boolean cancelled;
   private volatile FederationReport report =
       new FederationReport(Outcome.RUNNING, List.of(), List.of(), List.of());
@@ -121,7 +127,7 @@ final class FederationCollection {
   }
 
   private Outcome runRounds() {
-    int settled = 0;
+
     for (int round = 0; round < MOST_ROUNDS; round++) {
       boolean collected = false;
       for (Service service : present()) {
@@ -156,6 +162,9 @@ final class FederationCollection {
     service.reclaimed += turn.reclaimed();
     service.mark = turn.mark();
     service.bound = turn.bound();
+    if (!turn.untold().containsAll(service.untold)) {
+      settled = 0;
+    }
     service.untold = turn.untold();
     service.hasCollected |= turn.result() != CollectionTurn.Result.PAUSED;
     switch (turn.result()) {

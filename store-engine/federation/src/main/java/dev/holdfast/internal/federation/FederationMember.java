@@ -181,8 +181,11 @@ public final class FederationMember {
   /** As {@link #doUpkeep}, for the work that keeps {@link #peers} true, which may take long. */
   public void watchPeers() {
     if (relay == null) {
-      checks.checkDue();
-      parts.stubs().count().finish();
+      try {
+        parts.stubs().count().finish();
+      } finally {
+        checks.checkDue();
+      }
     }
   }
 

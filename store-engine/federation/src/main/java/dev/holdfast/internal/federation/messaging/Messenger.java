@@ -44,13 +44,19 @@ public final class Messenger {
           MessageTopic.COLLECT);
 
   /** A peer of the first release refuses these, and is in good order all the same. */
-  private static final Set<MessageTopic> OPTIONAL = Set.of(MessageTopic.TERMS, MessageTopic.SURVEY);
+  private static final Set<MessageTopic> OPTIONAL =
+      Set.of(MessageTopic.TERMS, MessageTopic.SURVEY, MessageTopic.ROUTE);
+
+  /** A peer answers the other messages even after it has removed this service. */
+  private static final Set<MessageTopic> SHOW_CONSENT =
+      Set.of(MessageTopic.HELLO, MessageTopic.SURVEY, MessageTopic.GRANT, MessageTopic.LIST);
 
   private final Map<String, CircuitBreaker> breakers = new ConcurrentHashMap<>();
   private final EngineParts parts;
   private final Network network;
   private final Map<MessageTopic, Handler> handlers = new ConcurrentHashMap<>();
   private final Map<String, Contact> contacts = new ConcurrentHashMap<>();
+  private final Set<String> refusing = ConcurrentHashMap.newKeySet();
 
   public Messenger(EngineParts parts, Network network) {
     this.parts = parts;
@@ -115,16 +121,25 @@ public final class Messenger {
 
   /** Asks this service, a peer, or a service that the peers lead to. */
   public ByteSource ask(String service, MessageTopic topic, ByteSink content) {
+    List<String> failures = new ArrayList<>();
     byte[] answer =
-        deliver(new Message(topic, identity(), service, content.toArray()), new TreeSet<>());
+        deliver(
+            new Message(topic, identity(), service, content.toArray()), new TreeSet<>(), failures);
     if (answer == null) {
-      throw StoreException.unavailable("no peer that answers leads to the service " + service);
+      throw StoreException.unavailable(
+          failures.isEmpty()
+              ? "no peer that answers leads to the service " + service
+              : failures.get(0));
     }
     return new ByteSource(answer);
   }
 
-  /** Routes a message depth first. Returns the answer, or null if there is no route. */
-  private byte @Nullable [] deliver(Message message, Set<String> visited) {
+  /**
+   * Routes a message depth first. Returns the answer, or null if there is no route.
+   *
+   * @param failures gets why the receiver's neighbours could not deliver it
+   */
+  private byte @Nullable [] deliver(Message message, Set<String> visited, List<String> failures) {
     if (message.to().equals(identity())) {
       return receive(message);
     }
@@ -151,6 +166,8 @@ public final class Messenger {
           if (in.nextFlag()) {
             return in.nextBytes();
           }
+          // The first release gives no reasons.
+          failures.addAll(in.atEnd() ? List.of() : in.nextTexts());
         } catch (StoreException e) {
           System.getLogger(Messenger.class.getName())
               .log(System.Logger.Level.DEBUG, "another way is tried", e);
@@ -167,16 +184,18 @@ public final class Messenger {
       throw StoreException.invalid("a message of this kind is not passed along");
     }
     byte[] answer = null;
+    List<String> failures = new ArrayList<>();
     try {
-      answer = deliver(message, visited);
+      answer = deliver(message, visited, failures);
     } catch (StoreException e) {
       // The sender would take another service's failure for a failure of this one.
-      System.getLogger(Messenger.class.getName())
-          .log(System.Logger.Level.DEBUG, "the sender tries another way", e);
+      failures.add(e.getMessage());
     }
     out.putTexts(visited).putFlag(answer != null);
     if (answer != null) {
       out.putBytes(answer);
+    } else {
+      out.putTexts(failures);
     }
   }
 
@@ -198,10 +217,18 @@ public final class Messenger {
                   () ->
                       network.call(
                           peer.url(), peer.token(), message.encode(), message.topic().patience()));
-      note(peer, null);
+      if (SHOW_CONSENT.contains(message.topic())) {
+        refusing.remove(peer.identity());
+      }
+      if (!refusing.contains(peer.identity())) {
+        note(peer, null);
+      }
       return answer;
     } catch (StoreException e) {
       boolean gone = e.code() == ErrorCode.OBJECT_GONE;
+      if (e.code() == ErrorCode.EXPIRED) {
+        refusing.add(peer.identity());
+      }
       if (e.code() != ErrorCode.INVALID || !OPTIONAL.contains(message.topic())) {
         note(peer, gone ? null : e.getMessage());
       }

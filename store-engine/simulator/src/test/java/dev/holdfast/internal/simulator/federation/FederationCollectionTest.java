@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
 
 import dev.holdfast.internal.federation.FederationReport;
+import dev.holdfast.internal.simulator.LossyLink;
 import dev.holdfast.internal.store.collector.CollectionRequest;
 import dev.holdfast.internal.store.error.ErrorCode;
 import java.time.Duration;
@@ -99,6 +100,34 @@ class FederationCollectionTest extends ThreePeers {
 
     assertThat(collect().outcome()).isEqualTo(FederationReport.Outcome.COMPLETED);
     assertThat(garbage()).doesNotContainAnyElementsOf(old);
+  }
+
+  @Test
+  void goesOnAfterAReferenceListThatArrivedLate() {
+    chain(stock, shop);
+    network.set(
+        new Disturbances() {
+          @Override
+          public LossyLink.Fate before(SimulatedMember from, SimulatedMember to, String what) {
+            if (from != stock || to != shop || !what.equals("LIST")) {
+              return LossyLink.Fate.ARRIVES;
+            }
+            network.set(new Disturbances() {});
+            return LossyLink.Fate.REQUEST_LOST;
+          }
+        });
+
+    assertThat(collect().warnings()).isEmpty();
+    assertThat(garbage()).isEmpty();
+  }
+
+  @Test
+  void saysWhyAServiceBehindAPeerTookNoPart() {
+    SimulatedMember far = network.addService("D");
+    network.introduce(stock, "D");
+    far.crash();
+
+    assertThat(collect().warnings()).singleElement().asString().endsWith("D does not answer");
   }
 
   @Test

@@ -86,9 +86,11 @@ class PeerStatusTest extends ThreePeers {
 
   @Test
   void aPeerThatHasRemovedThisServiceDoesNotShowAsWell() {
+    mutator.set(shop, 0, "it", mutator.create(stock));
     stock.member().peering().remove("A");
 
     shop.member().peering().check("B");
+    shop.doUpkeep();
 
     assertThat(status(shop, "B").contact().error()).contains("has removed this service");
   }
