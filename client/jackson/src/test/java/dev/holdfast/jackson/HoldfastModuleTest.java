@@ -111,6 +111,17 @@ class HoldfastModuleTest {
   }
 
   @Test
+  void anObjectOfThePastIsWrittenAsItWasAlsoAfterItsWork() {
+    keep(new Shop());
+    store.commits().tag("opened");
+    store.write(ws -> shop(ws).owner.age++);
+    store.write(ws -> shop(ws).log.clear());
+
+    assertThat(store.<String>readAsOf("opened", ws -> json(shop(ws)))).isEqualTo(SHOP);
+    assertThat(json(store.<Shop>readAsOf("opened", ws -> shop(ws)))).isEqualTo(SHOP);
+  }
+
+  @Test
   void annotationsThatReadFieldsSeeThem() {
     keep(new Station());
 

@@ -213,11 +213,18 @@ abstract class PastBehaviour extends Behaviour {
                       now.seal = then.seal;
                       now.notes = then.notes;
                       now.scan = then.scan;
+                      Archive copy = new Archive();
+                      copy.seal = then.seal;
+                      copy.notes = then.notes;
+                      ws.setRoot("copy", copy);
                       return then;
                     }));
     store.write(ws -> Archive.of(ws).notes.add("c"));
     store.write(ws -> Archive.of(ws).seal[0] += 4);
+    store.write(ws -> ws.root("copy", Archive.class).notes.clear());
+    store.write(ws -> Arrays.fill(ws.root("copy", Archive.class).seal, (byte) 7));
     assertThat(old.notes).containsExactly("a");
+    assertThat(old.seal).containsExactly(1);
     service.history().keep(Duration.ZERO);
     store.collectGarbage();
 
@@ -228,6 +235,40 @@ abstract class PastBehaviour extends Behaviour {
           return assertThat(List.of(now.title, now.seal[0], now.notes))
               .containsExactly("second after first", (byte) 5, List.of("a", "c"));
         });
+  }
+
+  @Test
+  void theProgramsOwnListStaysStoredBesideNestedValuesOfThePast() {
+    long seq = commit(ws -> ws.setRoot("shelf", Shelf.stocked()));
+    Shelf old = store.readAsOf(seq, Shelf::shelf);
+    List<List<String>> mine = new ArrayList<>(List.of(old.list));
+    store.write(
+        ws -> {
+          Shelf now = Shelf.shelf(ws);
+          now.rows = mine;
+          now.grid = old.grid;
+          now.label = old.label;
+          now.map = old.map;
+        });
+    store.write(ws -> mine.add(Shelf.listOf("kept")));
+    store.write(
+        ws -> {
+          Shelf now = Shelf.shelf(ws);
+          now.grid[0][0] = 9;
+          now.label.lines().clear();
+          now.map.clear();
+        });
+
+    assertThat(List.of(old.grid[0][0], old.label.lines().isEmpty(), old.map.isEmpty()))
+        .containsExactly(1, false, false);
+    assertThat(
+            this.<List<Object>>readAfresh(
+                ws ->
+                    List.of(
+                        Shelf.shelf(ws).grid[0][0],
+                        Shelf.shelf(ws).rows.toString(),
+                        Shelf.shelf(ws).map.size())))
+        .containsExactly(9, "[[a, b], [kept]]", 0);
   }
 
   @Test

@@ -3,18 +3,25 @@ package dev.holdfast.internal.cdi.transaction;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.holdfast.ConflictException;
 import dev.holdfast.Holdfast;
+import dev.holdfast.Options;
+import dev.holdfast.PastCommit;
 import dev.holdfast.Workspace;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.openjdk.jmh.annotations.State;
 
 /** WildFly ends a transaction that times out on another thread, which GlassFish cannot show. */
 class TimeoutTest {
@@ -59,7 +66,7 @@ class TimeoutTest {
 
   @BeforeEach
   void open(@TempDir Path directory) {
-    store = Holdfast.open(directory);
+    store = Holdfast.open(directory, Options.defaults().withHistory(Duration.ofHours(1)));
     WorkspaceRouter router = new WorkspaceRouter(store, transaction, true, () -> request);
     workspace = router.currentWorkspace();
     units = new Units(router, workspace);
@@ -110,6 +117,41 @@ class TimeoutTest {
         });
 
     assertThat(stored()).containsExactly("unit");
+  }
+
+  @Test
+  void aNoteSharesTheFateOfItsTransactionOrUnit() throws Exception {
+    transaction.state = ThreadTransactions.State.ACTIVE;
+    workspace.note("committed");
+    workspace.setRoot("n", 1);
+    transaction.participant.commit();
+    transaction.participant.ended(true);
+    transaction.attachment = null;
+    workspace.note("timed out");
+    changeAndTimeOut();
+    transaction.state = ThreadTransactions.State.NONE;
+    unit(() -> workspace.setRoot("n", 2));
+    unit(
+        () -> {
+          workspace.note("unit");
+          workspace.setRoot("n", 3);
+        });
+
+    assertThat(store.commits())
+        .extracting(PastCommit::note)
+        .containsExactly("unit", null, "committed");
+  }
+
+  @Test
+  void aUnitIsNotRepeatedForTheConflictOfAnUndo() throws Exception {
+    IntStream.range(0, 3).forEach(i -> store.write(ws -> ws.setRoot("n", i)));
+    AtomicInteger runs = new AtomicInteger();
+    Units.Call call = units.enter(Runnable.class.getMethod("run"), 5);
+
+    assertThatThrownBy(
+            () -> call.insideTransaction(() -> store.undo(2, "run " + runs.incrementAndGet())))
+        .isInstanceOf(ConflictException.class);
+    assertThat(runs).hasValue(1);
   }
 
   private void changeAndTimeOut() {

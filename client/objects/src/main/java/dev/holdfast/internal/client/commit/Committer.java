@@ -1,6 +1,5 @@
 package dev.holdfast.internal.client.commit;
 
-import dev.holdfast.Blob;
 import dev.holdfast.MappingException;
 import dev.holdfast.internal.client.cache.HeapEstimates;
 import dev.holdfast.internal.client.instances.CommitParticipant;
@@ -57,6 +56,7 @@ final class Committer implements Encoder {
   private final List<Rewrite> rewrites = new ArrayList<>();
   private final Memberships memberships;
   private final Rebinder rebinder;
+  private final PastValues pastValues;
   private final ReplicaDirectives directives;
   private final UnstorableChanges unstorable;
   private final UnknownPartKeeper unknownParts;
@@ -78,6 +78,7 @@ final class Committer implements Encoder {
     this.space = space;
     this.unstorable = unstorable;
     this.peerNames = new PeerNames(space.session().peers());
+    this.pastValues = new PastValues(space);
     this.rebinder = new Rebinder(space);
     this.unknownParts = new UnknownPartKeeper(space);
     this.directives = new ReplicaDirectives(space, this);
@@ -153,9 +154,7 @@ final class Committer implements Encoder {
               + " committing it; link a copy",
           null);
     }
-    if (state.space().past() != null) {
-      admitFromThePast(state, object);
-    }
+    PastValues.admit(state, object);
     hasForeignInstance |= state.space() != space;
     if (PeerIds.isInPeer(state.id())) {
       hasPeerReference = true;
@@ -176,7 +175,11 @@ final class Committer implements Encoder {
   public Object mutable(Object value, PartCodec codec) {
     unstorable.noteStored(value);
     directives.noteStored(value);
-    parts.note(value);
+    if (pastValues.has(value)) {
+      hasForeignInstance = true;
+    } else {
+      parts.note(value);
+    }
     return TrackingProxy.untracked(value);
   }
 
@@ -201,16 +204,10 @@ final class Committer implements Encoder {
   void storesWhole(ObjectState state, FieldMapping field, Object value) {
     unstorable.noteStored(value);
     directives.noteStored(value);
-    rebinder.addWhole(state, field, value);
-  }
-
-  /** A blob has the same bytes in every state, and a peer is always read as it is now. */
-  private static void admitFromThePast(ObjectState state, Enhanced object) {
-    if (Blob.class.isInstance(object)) {
-      // This refuses one that was erased.
-      ObjectState.fill(object, "size");
-    } else if (!PeerIds.isInPeer(state.id())) {
-      state.requirePresent();
+    if (pastValues.has(value)) {
+      rebinder.addToReload(state);
+    } else {
+      rebinder.addWhole(state, field, value);
     }
   }
 

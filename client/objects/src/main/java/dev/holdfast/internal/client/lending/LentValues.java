@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -81,6 +82,15 @@ public final class LentValues {
       }
     }
     return null;
+  }
+
+  /** Returns a test for the values that some of the workspaces have lent by now. */
+  public Predicate<Object> lentBy(Predicate<@Nullable Object> workspaces) {
+    List<Loans> some =
+        shares.stream()
+            .filter(it -> workspaces.test(it.workspace()) && it.livingCount() > 0)
+            .toList();
+    return some.isEmpty() ? value -> false : value -> some.stream().anyMatch(it -> it.has(value));
   }
 
   /** Whether {@link #makeRoom} has something to do. Fast. */

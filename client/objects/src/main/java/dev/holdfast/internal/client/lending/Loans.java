@@ -213,6 +213,11 @@ public final class Loans {
     register.ageAll();
   }
 
+  /** The workspace, or null once the JVM has collected it. */
+  @Nullable Object workspace() {
+    return workspace.get();
+  }
+
   Encoder references() {
     return table.references();
   }

@@ -95,6 +95,10 @@ public final class FieldBinding {
     return binding;
   }
 
+  public Enhanced owner() {
+    return owner;
+  }
+
   /** The field's whole value. */
   public Object value() {
     return value;

@@ -142,6 +142,13 @@ public final class TrackingProxy implements InvocationHandler {
     return binding != null && binding.isBound();
   }
 
+  /** Returns the object whose field has a tracked collection or view, or null. */
+  public static @Nullable Object ownerOf(Object value) {
+    TrackingProxy tracker = handlerOf(value);
+    FieldBinding field = tracker == null ? null : tracker.root.binding;
+    return field != null && field.isBound() ? field.owner() : null;
+  }
+
   void bind(FieldBinding field) {
     binding = field;
   }
