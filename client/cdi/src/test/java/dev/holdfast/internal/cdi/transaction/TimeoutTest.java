@@ -21,7 +21,6 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.openjdk.jmh.annotations.State;
 
 /** WildFly ends a transaction that times out on another thread, which GlassFish cannot show. */
 class TimeoutTest {

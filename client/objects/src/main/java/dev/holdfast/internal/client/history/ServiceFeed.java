@@ -64,18 +64,22 @@ final class ServiceFeed implements CommitFeed {
   public @Nullable PastCommit next(Duration wait) {
     long start = System.nanoTime();
     Backoff backoff = Backoff.forOutage();
-    for (int polls = 0; page.isEmpty(); polls++) {
+    boolean endedEarly = false;
+    while (page.isEmpty()) {
       readPage();
       Duration left = wait.minusNanos(System.nanoTime() - start);
       if (page.isEmpty()) {
         if (left.isNegative() || left.isZero()) {
           return null;
         }
-        // A wait that fails at once, as through a relay that lags, must not become a busy loop.
-        if (polls > 0) {
+        // A wait that ends early in vain, as through a relay that lags, must not spin.
+        if (endedEarly) {
           backoff.pause();
         }
-        awaitChange(left.compareTo(LONGEST_POLL) < 0 ? left : LONGEST_POLL);
+        Duration poll = left.compareTo(LONGEST_POLL) < 0 ? left : LONGEST_POLL;
+        long asked = System.nanoTime();
+        awaitChange(poll);
+        endedEarly = System.nanoTime() - asked < poll.toNanos() / 2;
       }
     }
     LoggedCommit commit = page.remove();
