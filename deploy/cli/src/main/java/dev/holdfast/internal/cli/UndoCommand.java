@@ -30,7 +30,8 @@ final class UndoCommand extends ClientCommand {
     HistoryApi history = connect().history(service);
     ApiAnswer<CommitResult> answer = withProgress(() -> "Undoing", () -> history.undo(seq, note));
     print(
-        answer, List.of("Undid commit %d with commit %d.".formatted(seq, answer.message().seq())));
+        answer,
+        List.of("Commit %d is undone, as of commit %d.".formatted(seq, answer.message().seq())));
     return ExitCode.OK;
   }
 }
