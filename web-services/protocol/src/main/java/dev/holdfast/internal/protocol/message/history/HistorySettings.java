@@ -15,7 +15,7 @@ public record HistorySettings(long keepSeconds) {
   }
 
   public static HistorySettings of(Duration keep) {
-    if (keep.getNano() != 0) {
+    if (keep.toNanosPart() != 0) {
       throw StoreException.invalid("history is kept for whole seconds, not for " + keep);
     }
     return new HistorySettings(keep.toSeconds());
