@@ -132,7 +132,7 @@ public final class Options {
    */
   public Options withHistory(Duration keep) {
     require(
-        !keep.isNegative() && keep.getNano() == 0 && keep.compareTo(Limits.HISTORY_WINDOW) <= 0,
+        !keep.isNegative() && keep.toNanosPart() == 0 && keep.compareTo(Limits.HISTORY_WINDOW) <= 0,
         "history is kept for 0 to " + Limits.HISTORY_WINDOW.toSeconds() + " whole seconds");
     return with(copy -> copy.history = keep);
   }
