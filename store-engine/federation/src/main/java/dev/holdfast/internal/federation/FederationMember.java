@@ -121,7 +121,7 @@ public final class FederationMember {
     if (message.topic() == MessageTopic.RELEASE) {
       parts.store().header().checkEpoch(message.to());
       ReleaseRequest request = ReleaseRequest.readFrom(new ByteSource(message.content()));
-      return relay == null ? request.applyTo(parts) : relay.release(request);
+      return relay == null ? request.applyAtOwner(parts) : relay.release(request);
     }
     if (relay != null && message.topic() != MessageTopic.HOLDINGS) {
       return relay.passOn(message);

@@ -101,9 +101,9 @@ record SentObject(long stamp, long newest, Map<Value.PeerRef, Use> uses) {
     return new SentObject(latest, newest, next);
   }
 
-  /** Adds what another service has sent the same client. */
-  SentObject joined(SentObject other) {
-    long latest = Math.max(stamp, other.stamp);
+  /** Adds what another service has sent the same client, as if it were sent from here now. */
+  SentObject joined(SentObject other, long now) {
+    long latest = Math.max(stamp, now);
     Map<Value.PeerRef, Use> next = new LinkedHashMap<>(uses);
     other.uses.forEach(
         (stub, use) -> {

@@ -10,8 +10,8 @@ import dev.holdfast.internal.store.registration.StubCounts;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.function.BiFunction;
-import java.util.function.Consumer;
 import java.util.function.LongPredicate;
+import java.util.function.ObjLongConsumer;
 
 /**
  * The references into peers that the versions of each registered client have. This is the Union
@@ -180,17 +180,23 @@ public final class SentStubs {
     of(client).forEach((id, sent) -> sent.writePlain(out.putUnsigned(id)));
   }
 
-  /** Reads an export, and returns an action that adds it to what the client has here. */
-  public Consumer<Batch> importer(String client, ByteSource in) {
+  /**
+   * Reads an export, and returns an action that adds it to what the client has here, under a stamp
+   * of this service. The exported stamps cannot be compared with those of the reports here.
+   */
+  public ObjLongConsumer<Batch> importer(String client, ByteSource in) {
     Map<Long, SentObject> all = new HashMap<>();
     for (int count = in.nextCount(); count > 0; count--) {
       all.put(in.nextUnsigned(), SentObject.readPlain(in));
     }
-    return batch ->
+    return (batch, stamp) ->
         all.forEach(
             (id, sent) ->
                 save(
-                    client, id, of(client).getOrDefault(id, SentObject.NEVER).joined(sent), batch));
+                    client,
+                    id,
+                    of(client).getOrDefault(id, SentObject.NEVER).joined(sent, stamp),
+                    batch));
   }
 
   void addTo(StubSet stubs) {

@@ -23,7 +23,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.function.Consumer;
+import java.util.function.ObjLongConsumer;
 import java.util.function.Predicate;
 
 /**
@@ -40,7 +40,7 @@ public final class RelayClientTransfer {
   private static final String HANDOVER_PREFIX = "wards/handover/";
 
   private record Child(
-      String id, RegistrationSettings settings, IdSet held, Consumer<Batch> stubs) {}
+      String id, RegistrationSettings settings, IdSet held, ObjLongConsumer<Batch> stubs) {}
 
   private record Details(long seenMillis, String opening) {}
 
@@ -235,7 +235,7 @@ public final class RelayClientTransfer {
   private void hold(Registration client, Child child, long stamp, Batch batch) {
     IdSet held = store.readableAmong(child.held());
     batch.putEntry(client.heldKey(stamp), held.writeTo(new ByteSink()));
-    child.stubs().accept(batch);
+    child.stubs().accept(batch, stamp);
     batch.onPublish(
         () -> {
           client.noteStamp(stamp);

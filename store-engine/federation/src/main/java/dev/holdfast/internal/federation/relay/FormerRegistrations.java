@@ -19,8 +19,8 @@ import java.util.concurrent.ConcurrentHashMap;
 
 /**
  * The registrations that a relay had under another token or at another upstream. Each is stored
- * until it has been ended, which must wait until the present one holds all that it held.
- * Thread-safe.
+ * until it has been ended, which must wait until the present one holds all that it held. One at
+ * another upstream must also wait until the relays above have told the owner so. Thread-safe.
  */
 final class FormerRegistrations {
   private static final String KEY = "relay/former";
@@ -39,6 +39,10 @@ final class FormerRegistrations {
   private final UpstreamRegistration upstream;
   private final ReportMarks marks;
   private final Set<Former> toldUpstream = ConcurrentHashMap.newKeySet();
+
+  /** Those whose holdings the owner is known to keep without them. */
+  private final Set<Former> replaced = ConcurrentHashMap.newKeySet();
+
   private volatile Instant nextTry = Instant.MIN;
   private volatile List<Former> all;
 
@@ -115,7 +119,16 @@ final class FormerRegistrations {
     }
     nextTry = now.plus(RETRY_PAUSE);
     for (Former former : spare) {
-      if (all.contains(former) && endAtItsAddress(former)) {
+      if (!all.contains(former)) {
+        continue;
+      }
+      if (!upstream.hasLeft() && !replaced.contains(former)) {
+        // A relay of the first release is in the way. Ask again, since it may be upgraded.
+        toldUpstream.remove(former);
+        if (isTooOld(former)) {
+          forget(former);
+        }
+      } else if (endAtItsAddress(former)) {
         // That service may have left just now, and handed the registration to the owner.
         endAtUpstream(former);
         forget(former);
@@ -124,21 +137,34 @@ final class FormerRegistrations {
   }
 
   private void endAtUpstream(Former former) {
+    // Read the address first: one that is given meanwhile holds nothing yet, and must not be asked.
+    StoredUpstream present = upstream.state();
+    if (!spare.contains(former)) {
+      return;
+    }
     boolean isInUse = upstream.uses(former.id());
-    boolean isHere = former.url().equals(upstream.url());
+    boolean isHere = former.url().equals(present.url());
     if (isInUse && (isHere || !marks.hasToldAfter(former.marks()))) {
       forget(former);
       return;
     }
     try {
-      if (new ByteSource(upstream.send(requestFor(former))).nextFlag() || isHere) {
+      ReleaseRequest.Answer answer =
+          upstream.call(unused -> release(former, present.url(), present.token()));
+      if (answer.isFromHere() || isHere) {
         forget(former);
+      } else if (answer.ownerKnowsAll()) {
+        replaced.add(former);
       }
     } catch (StoreException e) {
       if (!ReleaseRequest.isUnknownTo(e)) {
         throw e;
       }
+      if (isHere || upstream.info().mirror() == null) {
+        replaced.add(former);
+      }
       if (mayDeregister(former)
+          && spare.contains(former)
           && upstream.call(service -> deregister(service, former))
           && isHere) {
         forget(former);
@@ -154,18 +180,17 @@ final class FormerRegistrations {
       if (upstream.hasLeft()) {
         upstream.health().fail(e);
       }
-      return e.code() != ErrorCode.UNAVAILABLE
-          || parts.store().nowMillis() - former.sinceMillis() > ADDRESS_TRIED_FOR.toMillis();
+      return e.code() != ErrorCode.UNAVAILABLE || isTooOld(former);
     }
+  }
+
+  private boolean isTooOld(Former former) {
+    return parts.store().nowMillis() - former.sinceMillis() > ADDRESS_TRIED_FOR.toMillis();
   }
 
   private boolean tryToEnd(Former former) {
     try {
-      network.call(
-          former.url(),
-          former.token(),
-          requestFor(former).encode(),
-          MessageTopic.RELEASE.patience());
+      release(former, former.url(), former.token());
       return true;
     } catch (StoreException e) {
       if (!ReleaseRequest.isUnknownTo(e)) {
@@ -202,12 +227,16 @@ final class FormerRegistrations {
     }
   }
 
-  private Message requestFor(Former former) {
-    return new ReleaseRequest(former.id(), former.marks(), upstream.uses(former.id()))
-        .toMessage(upstream.epoch());
+  private ReleaseRequest.Answer release(Former former, String url, String token) {
+    Message request =
+        new ReleaseRequest(former.id(), former.marks(), upstream.uses(former.id()))
+            .toMessage(upstream.epoch());
+    return ReleaseRequest.Answer.decode(
+        network.call(url, token, request.encode(), MessageTopic.RELEASE.patience()));
   }
 
   private void forget(Former former) {
+    replaced.remove(former);
     parts.run(batch -> save(all.stream().filter(it -> !it.equals(former)).toList(), batch));
   }
 

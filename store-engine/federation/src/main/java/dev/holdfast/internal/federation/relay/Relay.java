@@ -213,20 +213,29 @@ public final class Relay extends ForwardingService implements ObjectStore {
     return gate.serve(() -> upstream.send(message));
   }
 
-  /** Ends a child's registration here, and wherever a relay above may have handed it. */
+  /**
+   * Ends a child's registration here, and wherever a relay above may have handed it. It reports
+   * first, since that registration may be all that holds above what the child now holds here.
+   */
   public byte[] release(ReleaseRequest request) {
     return gate.serve(
         () -> {
-          byte[] answer = request.applyTo(parts);
-          try {
-            upstream.send(request.toMessage(upstream.epoch()));
-          } catch (StoreException e) {
-            if (!ReleaseRequest.isUnknownTo(e)) {
-              throw e;
-            }
-          }
-          return answer;
+          writes.report();
+          return new ReleaseRequest.Answer(request.applyTo(parts), passOn(request)).encode();
         });
+  }
+
+  /** Returns whether the owner knows all that this relay has reported. */
+  private boolean passOn(ReleaseRequest request) {
+    try {
+      return ReleaseRequest.Answer.decode(upstream.send(request.toMessage(upstream.epoch())))
+          .ownerKnowsAll();
+    } catch (StoreException e) {
+      if (!ReleaseRequest.isUnknownTo(e)) {
+        throw e;
+      }
+      return upstream.info().mirror() == null;
+    }
   }
 
   /**

@@ -32,12 +32,32 @@ public record ReleaseRequest(String id, List<String> marks, boolean isInUse) {
     return new Message(MessageTopic.RELEASE, epoch, epoch, content);
   }
 
-  /** Returns the answer, which tells whether the registration was made with this very service. */
-  public byte[] applyTo(EngineParts parts) {
-    boolean isFromHere =
-        parts
-            .relayClients()
-            .release(id, mark -> mark.isEmpty() ? !isInUse : ReportMarks.gave(marks, mark));
-    return new ByteSink().putFlag(isFromHere).toArray();
+  /** Applies the request at the owner, and returns the encoded {@link Answer}. */
+  public byte[] applyAtOwner(EngineParts parts) {
+    return new Answer(applyTo(parts), true).encode();
+  }
+
+  /** Returns whether the registration was made with this very service. */
+  boolean applyTo(EngineParts parts) {
+    return parts
+        .relayClients()
+        .release(id, mark -> mark.isEmpty() ? !isInUse : ReportMarks.gave(marks, mark));
+  }
+
+  /**
+   * What a service says to the request.
+   *
+   * @param isFromHere whether the registration was made with this very service
+   * @param ownerKnowsAll whether the owner has been told all that this service's clients hold
+   */
+  record Answer(boolean isFromHere, boolean ownerKnowsAll) {
+    static Answer decode(byte[] bytes) {
+      ByteSource in = new ByteSource(bytes);
+      return new Answer(in.nextFlag(), !in.atEnd() && in.nextFlag());
+    }
+
+    byte[] encode() {
+      return new ByteSink().putFlag(isFromHere).putFlag(ownerKnowsAll).toArray();
+    }
   }
 }

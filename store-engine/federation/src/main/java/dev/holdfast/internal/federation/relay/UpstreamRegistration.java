@@ -106,6 +106,10 @@ final class UpstreamRegistration implements AutoCloseable {
     return state.url();
   }
 
+  StoredUpstream state() {
+    return state;
+  }
+
   String replica() {
     return state.replica();
   }

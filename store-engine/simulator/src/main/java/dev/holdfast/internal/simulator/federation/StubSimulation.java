@@ -71,8 +71,8 @@ public final class StubSimulation implements Scenario {
 
   private void build() {
     List<SimulatedMember> sites = new ArrayList<>(List.of(shop));
-    for (String name : List.of("R", "S").subList(0, random.oneOf(0, 0, 1, 2))) {
-      relays.add(network.addRelay(name, sites.get(sites.size() - 1)));
+    for (String name : List.of("Q", "R", "S").subList(0, random.oneOf(0, 0, 1, 2, 3, 3))) {
+      relays.add(network.addRelay(name, random.pick(sites)));
       sites.add(network.site(name));
     }
     for (int count = random.between(1, 3); count > 0; count--) {
@@ -103,6 +103,8 @@ public final class StubSimulation implements Scenario {
       leaveLastRelay();
     } else if (kind < 60) {
       network.sites().forEach(SimulatedMember::start);
+    } else if (kind < 68 && !relays.isEmpty()) {
+      moveRelay();
     } else {
       actInServices();
     }
@@ -125,8 +127,24 @@ public final class StubSimulation implements Scenario {
     }
   }
 
+  /** A relay that was made earlier is never below this one, so there is no loop. */
+  private void moveRelay() {
+    int position = random.below(relays.size());
+    SimulatedMember relay = relays.get(position);
+    int above = random.below(position + 1);
+    SimulatedMember upstream = above == position ? shop : relays.get(above);
+    String token = "token " + random.below(2);
+    trace().add(relay + " is reconnected to " + upstream + " with " + token);
+    relay.run(member -> member.relay().orElseThrow().reconnect(upstream.toString(), token));
+    counts.countIf(upstream.isRelay(), StubSituation.RELAY_MOVED_BELOW_ANOTHER);
+  }
+
   private void leaveLastRelay() {
     SimulatedMember relay = relays.get(relays.size() - 1);
+    // One that has left needs its upstream until it has released its holdings.
+    if (!relay.isLeaving() && network.sites().stream().anyMatch(SimulatedMember::isLeaving)) {
+      return;
+    }
     trace().add(relay + " is told to leave");
     relay.leave();
     relays.remove(relay);
@@ -169,6 +187,7 @@ public final class StubSimulation implements Scenario {
     // A relay that has left may still owe its upstream the release of its holdings.
     network.sites().stream().filter(SimulatedMember::isLeaving).forEach(SimulatedMember::leave);
     List.copyOf(network.underWay()).forEach(Runnable::run);
+    RelayOperator.settle(network);
     // A client's last push changes what those before it have, so each gets a second turn.
     for (int turn = clients.size() == 1 ? 1 : 2; turn > 0; turn--) {
       for (StubKeeper client : clients) {
