@@ -92,7 +92,7 @@ final class QuietChecks {
       Violation.requireEqual(WRONG, "what a dry run leaves", model.readable(), before);
       Violation.requireEqual(WRONG, "what a dry run counts", counted, (long) garbage().size());
     }
-    if (world.random().oneIn(4)) {
+    if (world.random().oneIn(2)) {
       checkPartitionPasses();
     }
     long garbage = garbage().size();
