@@ -43,12 +43,15 @@ public record LogEntry(
 
   /** As {@link #load}, but returns null if the entry is damaged or missing. */
   static @Nullable LogEntry loadIfSound(Entries entries, long seq) {
-    try {
-      return load(entries, seq);
-    } catch (StorageException e) {
-      e.rethrowUnless(ErrorCode.CORRUPT);
-      return null;
+    // One garbled read must not move the window by a wrong time.
+    for (int tries = 0; tries < 3; tries++) {
+      try {
+        return load(entries, seq);
+      } catch (StorageException e) {
+        e.rethrowUnless(ErrorCode.CORRUPT);
+      }
     }
+    return null;
   }
 
   /** Visits the commits after one and up to another, all of which must be stored. */

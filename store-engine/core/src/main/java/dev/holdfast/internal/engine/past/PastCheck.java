@@ -63,6 +63,10 @@ public final class PastCheck implements AutoCloseable {
     if (entry instanceof PastVersion version) {
       version.checkSound(store.names());
     }
+    if (kept.holderOf(entry.from(), entry.until()) == null) {
+      // It only waits for its deletion, which a failed write may have put off.
+      return;
+    }
     for (long target : entry.references()) {
       if (!readable.contains(target)) {
         problems.accept(

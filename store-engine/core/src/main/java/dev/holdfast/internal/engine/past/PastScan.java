@@ -27,6 +27,7 @@ public final class PastScan implements AutoCloseable {
   private final Past past;
   private final PastReferences.Found found;
   private String nextKey = PastEntry.ALL;
+  private boolean isSettled;
   private boolean isReadThrough;
   private boolean isWhole;
 
@@ -59,6 +60,11 @@ public final class PastScan implements AutoCloseable {
 
   /** Deals with at most so many entries, and completes with whether more remain. */
   public CompletableFuture<Boolean> step(int most) {
+    if (!isSettled) {
+      // Entries that a failed write has deleted may come back, until the writer has recovered.
+      isSettled = true;
+      return writer.submit(batch -> true);
+    }
     int budget =
         store.storage().state() == StorageState.ON_RESERVE ? Math.min(most, RESERVE_STEP) : most;
     return isReadThrough ? dropLog(budget) : readOn(budget);

@@ -9,6 +9,7 @@ import dev.holdfast.internal.store.history.AsOf;
 import dev.holdfast.internal.store.history.History;
 import dev.holdfast.internal.store.history.Versions;
 import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.testing.WriteFault;
 import dev.holdfast.store.Value;
 import java.time.Duration;
 import java.util.Map;
@@ -90,6 +91,27 @@ class MovingWindowTest {
           .as("after %d steps", steps)
           .containsExactly(StoredObject.ROOTS_ID);
     }
+  }
+
+  @Test
+  void deletesTheVersionsThatAFailedWriteGivesBack() {
+    script.setRoot(Value.ref(script.create(Map.of())));
+    history.tag("old", OptionalLong.empty());
+    script.setRoot(Value.NULL);
+    history.untag("old");
+    script.storage.failNextWrite(WriteFault.unavailable(WriteFault.Effect.APPLIED_UNTIL_RECOVERY));
+    script.storage.failRecoveries(1);
+    script.scheduler.hold("timer");
+    CompletableFuture<CollectionReport> failed = script.engine.collector().collect();
+    while (!failed.isDone()) {
+      script.scheduler.step();
+    }
+    assertThat(failed).isCompletedExceptionally();
+
+    script.collect();
+
+    assertThat(script.storage.entryKeys()).noneMatch(key -> key.startsWith("past/"));
+    assertThat(script.engine.verify().problems()).isEmpty();
   }
 
   private void atNextRead(Runnable race) {

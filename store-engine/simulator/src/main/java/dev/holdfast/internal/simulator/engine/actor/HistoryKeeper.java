@@ -81,6 +81,8 @@ public final class HistoryKeeper implements Actor {
   private void keep(long seconds) {
     Duration keep = Duration.ofSeconds(seconds);
     Duration before = history.now().keep();
+    // A new window takes its time from the clock alone, which here may stand still.
+    world.clock().advance(Duration.ofMillis(1));
     history.expectKeep(keep);
     if (checkWindow("keep " + keep, () -> world.engine().history().keep(keep))) {
       history.expectNothing();
