@@ -149,7 +149,11 @@ final class PastKeeper {
 
   /** The references of a kept state must read as they were. */
   private void readOne() {
-    List<Keeper> keepers = kept.keySet().stream().filter(it -> !kept.get(it).isEmpty()).toList();
+    List<Keeper> keepers =
+        kept.entrySet().stream()
+            .filter(it -> !it.getValue().isEmpty())
+            .map(Map.Entry::getKey)
+            .toList();
     if (keepers.isEmpty()) {
       return;
     }
