@@ -53,7 +53,7 @@ abstract class RowsCommand extends ClientCommand {
     if (asOf == null) {
       reader.accept(null);
     } else {
-      server.history(service).read(asOf, reader::accept);
+      server.history(service).read(asOf, reader);
     }
   }
 

@@ -278,6 +278,10 @@ class ConsoleIT {
     browser.seeIn("[aria-label=Peers] .badge", "removed, not told");
     browser.await("a warning", () -> browser.find("#toasts").getText().contains("not be told"));
 
+    addARelayOfEastAndLetItLeave();
+  }
+
+  private void addARelayOfEastAndLetItLeave() {
     open("services");
     browser.click("New service");
     browser.type("[name=name]", "outpost");
