@@ -64,9 +64,22 @@ class RestApiTest {
     assertThat(breaks("", recorded, today)).hasSize(1);
   }
 
-  private static List<String> breaks(String place, JsonNode old, JsonNode now) {
+  @Test
+  void noticesAnotherAnswerToARequestOfTheRelease() {
+    today
+        .findParents("x-only-with")
+        .forEach(answer -> ((ObjectNode) answer).put("x-only-with", "GcRequest/properties/wait"));
+
+    assertThat(breaks("", recorded, today)).hasSize(4);
+  }
+
+  private List<String> breaks(String place, JsonNode old, JsonNode now) {
     List<String> found = new ArrayList<>();
-    if (old.isObject() && now.isObject()) {
+    if (!old.has("anyOf")
+        && now.has("anyOf")
+        && now.get("anyOf").valueStream().skip(1).allMatch(this::needsANewMember)) {
+      found.addAll(breaks(place, old, now.get("anyOf").get(0)));
+    } else if (old.isObject() && now.isObject()) {
       old.properties().stream()
           .filter(member -> place.endsWith("/properties") || !PROSE.contains(member.getKey()))
           .forEach(
@@ -98,6 +111,12 @@ class RestApiTest {
       found.add(place + (now.isMissingNode() ? " is gone" : " has changed"));
     }
     return found;
+  }
+
+  /** Whether an answer is given only to a request with a member that the release refuses. */
+  private boolean needsANewMember(JsonNode answer) {
+    String member = "/components/schemas/" + answer.path("x-only-with").asText("?");
+    return recorded.at(member).isMissingNode() && !today.at(member).isMissingNode();
   }
 
   /** Whether a member that was not there before refuses what was allowed. */
