@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.holdfast.Options;
 import dev.holdfast.internal.store.error.CommitInDoubtException;
 import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.RelayedExpiryException;
 import dev.holdfast.internal.store.error.StoreException;
 import java.time.Duration;
 import java.util.List;
@@ -100,6 +101,25 @@ abstract class CommitBehaviour extends Behaviour {
         .isInstanceOf(dev.holdfast.OutcomeUnknownException.class);
     wire.mend();
     assertThat(store.<Integer>read(ws -> lobby(ws).visits)).isEqualTo(1);
+  }
+
+  @Test
+  void aRefusalOnAnotherPathDoesNotSettleALostAnswer() {
+    List<StoreException> refusals =
+        List.of(
+            new RelayedExpiryException(StoreException.expired("it is over")),
+            StoreException.invalid("the idempotency key \"k\" was used for other changes"));
+    for (StoreException refusal : refusals) {
+      loseNextAnswer(() -> {});
+      wire.onNext(
+          "commit",
+          commit -> {
+            throw refusal;
+          });
+      assertThatThrownBy(() -> store.write(ws -> lobby(ws).visits++))
+          .isInstanceOf(dev.holdfast.OutcomeUnknownException.class);
+    }
+    assertThat(store.<Integer>read(ws -> lobby(ws).visits)).isEqualTo(2);
   }
 
   @Test

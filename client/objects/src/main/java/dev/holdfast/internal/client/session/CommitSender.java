@@ -257,6 +257,10 @@ public final class CommitSender {
             : session.service().commit(transaction, last, key);
       } catch (StoreException e) {
         unknown = e instanceof CommitInDoubtException ? e : unknown;
+        if (unknown != null && CommitOutcomes.leavesDoubt(e)) {
+          unknown.addSuppressed(e);
+          throw ClientFailures.translate(unknown);
+        }
         if (unknown == null || CommitOutcomes.isRefusal(e)) {
           throw notCommitted(e);
         }

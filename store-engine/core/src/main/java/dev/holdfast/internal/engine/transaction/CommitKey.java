@@ -3,6 +3,7 @@ package dev.holdfast.internal.engine.transaction;
 import dev.holdfast.internal.engine.registration.HoldingsRecorder;
 import dev.holdfast.internal.engine.registration.HoldingsRecorder.Claim;
 import dev.holdfast.internal.engine.state.Batch;
+import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitResult;
 import org.jspecify.annotations.Nullable;
 
@@ -11,6 +12,11 @@ interface CommitKey {
   /** Returns the first answer, or null if this commit has not been made before. */
   @Nullable CommitResult recall(
       Batch batch, PreparedChanges changes, HoldingsRecorder holdingsRecorder);
+
+  /** Returns the key under which a relay made this commit without its transaction, or this key. */
+  default CommitKey asRelayed(Batch batch, ChangeSet changes) {
+    return this;
+  }
 
   /** Keeps the answer. {@code claim} is null unless a registered client commits. */
   void remember(

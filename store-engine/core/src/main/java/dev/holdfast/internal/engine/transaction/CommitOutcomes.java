@@ -2,6 +2,7 @@ package dev.holdfast.internal.engine.transaction;
 
 import dev.holdfast.internal.store.commit.CommitConflictException;
 import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.RelayedExpiryException;
 import dev.holdfast.internal.store.error.StoreException;
 
 /** Tells what the failure of a commit says about an earlier attempt with the same key. */
@@ -20,6 +21,14 @@ public final class CommitOutcomes {
       case CONFLICT, DUPLICATE, OBJECT_GONE, EXPIRED, INVALID, TOO_LARGE -> true;
       default -> false;
     };
+  }
+
+  /**
+   * Whether the refusal of an exact repeat leaves open what became of the earlier attempt. On
+   * another path, the same commit names another transaction, and so passes for other changes.
+   */
+  public static boolean leavesDoubt(StoreException refusal) {
+    return refusal instanceof RelayedExpiryException || isKeyReuse(refusal);
   }
 
   /** Whether a commit was refused because another commit has been applied under its key. */

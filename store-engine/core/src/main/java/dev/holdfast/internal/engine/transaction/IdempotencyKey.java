@@ -6,6 +6,7 @@ import dev.holdfast.internal.engine.registration.HoldingsRecorder;
 import dev.holdfast.internal.engine.registration.HoldingsRecorder.Claim;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.jdk.Sha256;
+import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitResult;
 import dev.holdfast.internal.store.commit.KeyedCommit;
 import java.util.Arrays;
@@ -141,6 +142,20 @@ final class IdempotencyKey implements CommitKey {
               batch, replica, stamp, changes.createdOrLinked(first.firstId()));
     }
     return new CommitResult(first.seq(), changes.ids(first.firstId()), stamp);
+  }
+
+  @Override
+  public CommitKey asRelayed(Batch batch, ChangeSet changes) {
+    ByteSource in = batch.entry(entryKey);
+    Answer first = in == null ? null : Answer.readFrom(in);
+    // A relay always commits under a registration of its own.
+    if (first == null
+        || Arrays.equals(first.digest(), digest)
+        || first.replica().isEmpty()
+        || first.replica().equals(changes.replica())) {
+      return this;
+    }
+    return new IdempotencyKey(text, ChangeSetDigest.of("", changes), uncutSince);
   }
 
   @Override

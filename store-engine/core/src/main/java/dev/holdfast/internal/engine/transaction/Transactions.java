@@ -365,7 +365,8 @@ public final class Transactions {
     }
     return writer.submit(
         batch -> {
-          CommitResult earlier = key.recall(batch, last, holdingsRecorder);
+          CommitResult earlier =
+              key.asRelayed(batch, last.changes()).recall(batch, last, holdingsRecorder);
           if (earlier == null) {
             throw over(id);
           }

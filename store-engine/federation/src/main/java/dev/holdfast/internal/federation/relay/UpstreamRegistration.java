@@ -170,6 +170,7 @@ final class UpstreamRegistration implements AutoCloseable {
       return breaker.call(() -> health.awaiting(() -> call.apply(service)));
     } catch (StoreException e) {
       confirmed &= e.code() != ErrorCode.EXPIRED;
+      FormerTokenException.throwIfMeant(e);
       String why = UpstreamHealth.whyUnusable(e, url());
       if (why == null) {
         throw e;

@@ -55,6 +55,7 @@ final class WriteThrough {
   private final Engine engine;
   private final EngineParts parts;
   private final UpstreamRegistration upstream;
+  private final SentCommits sent;
   private final Map<String, ChangeSetReferences> stagedBy = new ConcurrentHashMap<>();
 
   /** Calls that get a stamp from the upstream take the read lock. A report takes the write lock. */
@@ -66,6 +67,7 @@ final class WriteThrough {
     this.engine = engine;
     this.parts = engine.parts();
     this.upstream = upstream;
+    this.sent = new SentCommits(engine, upstream);
   }
 
   void pull(IdSet wanted) {
@@ -136,10 +138,19 @@ final class WriteThrough {
     queries.addAll(transaction == null ? List.of() : engine.queriesOf(transaction));
     // Only the upstream can tell a repeat, which must get its answer, from a commit to refuse.
     boolean isOutdated = parts.registry().missesSets(changes);
+    Supplier<CommitResult> commit =
+        () ->
+            acrossRestart(
+                () ->
+                    passOn(
+                        transaction,
+                        changes.withQueries(queries),
+                        key,
+                        isOfOtherTerm || isOutdated));
     try {
-      return acrossRestart(
-          () ->
-              passOn(transaction, changes.withQueries(queries), key, isOfOtherTerm || isOutdated));
+      return transaction == null
+          ? commit.get()
+          : sent.send(transaction, twinOf(transaction).isPresent(), commit);
     } catch (StoreException e) {
       throw isOutdated && e.code() == ErrorCode.EXPIRED ? ClientRegistry.outdatedRelay() : e;
     }
@@ -247,13 +258,18 @@ final class WriteThrough {
   void rollback(String transaction) {
     engine.rollback(transaction);
     if (stagedBy.remove(transaction) != null) {
-      twinOf(transaction).ifPresent(upstream::rollback);
+      try {
+        twinOf(transaction).ifPresent(upstream::rollback);
+      } catch (FormerTokenException e) {
+        throw sent.ofRollback(transaction, e);
+      }
     }
   }
 
   /** Drops the state of the transactions that no client can ask about any more. */
   void tidy() {
     stagedBy.keySet().removeIf(transaction -> engine.ownerOf(transaction).isEmpty());
+    sent.forgetOlderThan(TWIN_LEASE);
     long oldest = parts.store().nowMillis() - Limits.REPLICA_LEASE.toMillis();
     StepRunner.Step deleting = parts.writer().deleting(TWIN_PREFIX, in -> in.nextSigned() < oldest);
     parts.store().await(new StepRunner(parts.timer()).repeat(deleting));

@@ -27,6 +27,8 @@ public record Request(
     Body body,
     @Nullable Duration patience) {
 
+  static final String KEY_HEADER = "Idempotency-Key";
+
   /** Tells how to handle a lost answer. */
   public enum Effect {
     /** The request does no harm twice, so the transport may send it again. */
@@ -98,7 +100,7 @@ public record Request(
 
   /** Marks it as a {@link Effect#COMMIT}, under an idempotency key if one is given. */
   public Request asCommit(@Nullable String key) {
-    return (key == null ? this : withHeader("Idempotency-Key", key)).withEffect(Effect.COMMIT);
+    return (key == null ? this : withHeader(KEY_HEADER, key)).withEffect(Effect.COMMIT);
   }
 
   /** Removes the timeout, for work of any length such as an import or a collection. */

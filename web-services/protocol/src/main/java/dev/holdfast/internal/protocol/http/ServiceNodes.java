@@ -31,6 +31,7 @@ final class ServiceNodes {
 
   private final List<HttpTransport> given;
   private final List<HttpTransport> spares;
+  private final DoubtedCommits commits;
 
   /** The nodes that are still in use, the present one first. It is replaced under this lock. */
   private volatile List<HttpTransport> all;
@@ -52,6 +53,7 @@ final class ServiceNodes {
     this.given = List.copyOf(all);
     this.spares = List.copyOf(spares);
     this.all = given;
+    this.commits = new DoubtedCommits(given.size() + spares.size() > 1);
     if (all.size() > 1) {
       watchdog.scheduleWithFixedDelay(this::endStalledCalls, 1, 1, TimeUnit.SECONDS);
     }
@@ -69,7 +71,7 @@ final class ServiceNodes {
       cancellation.watch(attempt::cancel);
       pending.put(attempt, new Pending(node, System.nanoTime()));
       try {
-        return node.send(request, reader, attempt);
+        return commits.send(node, request, reader, attempt);
       } catch (RelayLeftException e) {
         if (!cancellation.release() || moves++ > given.size() + spares.size() || !drop(node, e)) {
           throw e;

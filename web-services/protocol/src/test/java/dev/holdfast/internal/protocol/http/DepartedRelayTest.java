@@ -3,11 +3,16 @@ package dev.holdfast.internal.protocol.http;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.sun.net.httpserver.HttpHandler;
 import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.service.ServiceDescription;
 import dev.holdfast.internal.store.ObjectService;
+import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
 import dev.holdfast.internal.store.error.RelayLeftException;
+import dev.holdfast.internal.store.error.RelayedExpiryException;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.store.Value;
 import java.io.IOException;
@@ -19,6 +24,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Where a client goes when its relay has left. */
@@ -103,6 +109,45 @@ class DepartedRelayTest {
     try (ObjectService client = client(List.of(relay, owner), List.of())) {
       assertThatThrownBy(client::info).hasMessageContainingAll("unknown token", "it has left");
     }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"true, false, true", "false, true, true", "false, false, false"})
+  void anExpiryLeavesACommitInDoubtOnlyWithARelay(
+      boolean firstIsRelay, boolean secondIsRelay, boolean leavesDoubt) {
+    other.hangUp();
+    describe(other, firstIsRelay);
+    owner.refuse(StoreException.expired("it is over"));
+    describe(owner, secondIsRelay);
+    try (ObjectService client = client(List.of(other, owner), List.of())) {
+      assertThatThrownBy(() -> client.commit(CHANGES, "k"))
+          .isInstanceOf(CommitInDoubtException.class);
+
+      assertThatThrownBy(() -> client.commit(CHANGES, "k"))
+          .hasMessage("it is over")
+          .matches(e -> e instanceof RelayedExpiryException == leavesDoubt);
+      assertThatThrownBy(() -> client.commit(CHANGES, "never sent before"))
+          .hasMessage("it is over")
+          .isNotInstanceOf(RelayedExpiryException.class);
+    }
+  }
+
+  /** Lets a server describe its service, and answer commits as it did. */
+  private static void describe(MockServer server, boolean isRelay) {
+    HttpHandler commits = server.handler;
+    server.answer(
+        Messages.SERVICE,
+        ServiceDescription.open(
+            "s",
+            "file",
+            new ServiceInfo(1, "e", 1, 1, 64, null),
+            null,
+            null,
+            isRelay ? new ServiceDescription.Upstream("up", null) : null));
+    HttpHandler description = server.handler;
+    server.handler =
+        exchange ->
+            (exchange.getRequestMethod().equals("GET") ? description : commits).handle(exchange);
   }
 
   private static ObjectService client(List<MockServer> nodes, List<MockServer> spares) {
