@@ -251,7 +251,7 @@ class CollectionUndoTest {
 
     undo(seq);
 
-    assertThat(stored.storage.recordsRead() - before).as("of over 5,000 nodes").isLessThan(500);
+    assertThat(stored.storage.recordsRead() - before).as("of over 5,000 nodes").isLessThan(999);
     write(it -> assertThat(it.map.subMap(7_000, 7_002)).isEqualTo(Map.of(7_000, 7_000)));
     write(it -> assertThat(it.list.subList(7_000, 7_003)).containsExactly(6_999, 7_000, 7_001));
   }

@@ -124,7 +124,9 @@ public final class CollectionReversal {
         .apply(
             intent,
             merge,
-            () -> ListOutlines.of(intent, states.after(), nodes.node(root), states.now(), after));
+            () ->
+                ListOutlines.ofChangedNodes(
+                    intent, states.after(), nodes.node(root), states.now(), after));
     read.add(root);
     return nodes.changes();
   }

@@ -33,6 +33,20 @@ record ListOutlines(CollectionIntent intent, Outline theirs) {
         && brief.missingRemovals() == 0) {
       return brief;
     }
+    return ofChangedNodes(intent, base, root, theirs, baseNodes);
+  }
+
+  /**
+   * Opens the tokens of changed nodes at once. Where the whole base is at hand, that spares opening
+   * all that a split has moved to a new branch.
+   */
+  static ListOutlines ofChangedNodes(
+      CollectionIntent intent,
+      ObjectView base,
+      RecordNode root,
+      ObjectView theirs,
+      RecordTree baseNodes) {
+    Sides sides = new Sides(base, baseNodes, theirs, root);
     ListOutlines wide = sides.opening(intent, sides::hasChanged);
     if (wide.missingRemovals() == 0
         && (Arrays.stream(wide.tokens().toArray()).allMatch(sides::isKnown)
