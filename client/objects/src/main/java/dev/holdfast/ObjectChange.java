@@ -1,13 +1,11 @@
 package dev.holdfast;
 
-import dev.holdfast.internal.engine.format.FieldDeltas;
+import dev.holdfast.internal.client.history.ChangedFields;
 import dev.holdfast.internal.store.history.History;
 import dev.holdfast.store.Value;
-import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,13 +28,7 @@ public record ObjectChange(
 
   /** The sorted names of the fields that differ. If the values before are erased, it names all. */
   public Set<String> changedFields() {
-    Map<String, Value> old = before == null ? Map.of() : before;
-    Set<String> names = new TreeSet<>(old.keySet());
-    names.addAll(after.keySet());
-    names.remove(History.ERASED);
-    names.removeIf(
-        name -> after.containsKey(name) && FieldDeltas.isSame(after.get(name), old.get(name)));
-    return Collections.unmodifiableSet(names);
+    return ChangedFields.between(before == null ? Map.of() : before, after);
   }
 
   /** Whether the values before or after are erased. That side then has no field of the object. */

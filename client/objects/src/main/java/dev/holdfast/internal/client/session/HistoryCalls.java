@@ -4,7 +4,6 @@ import dev.holdfast.HoldfastException;
 import dev.holdfast.NotKeptException;
 import dev.holdfast.internal.client.failure.Backoff;
 import dev.holdfast.internal.client.failure.ClientFailures;
-import dev.holdfast.internal.engine.Pull;
 import dev.holdfast.internal.engine.transaction.CommitOutcomes;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.ServiceInfo;
@@ -78,7 +77,10 @@ public final class HistoryCalls {
     if (!now.equals(mark)
         || info.seq() < mark.seq()
         // An embedded store has no terms, but a commit that is made again has a later time.
-        || (time != null && mark.term().isEmpty() && seqAt(time) != mark.seq())) {
+        || (time != null
+            && mark.term().isEmpty()
+            && !session.numbering().isReplica()
+            && seqAt(time) != mark.seq())) {
       throw mark.lost();
     }
   }
@@ -140,7 +142,7 @@ public final class HistoryCalls {
 
   private long seqAt(Instant time) {
     Transaction state = ask(it -> it.begin(Transaction.DEFAULT_LEASE, new AsOf.Time(time)));
-    Pull.abandon(state.id(), keeper::rollback);
+    session.rollback(state.id());
     return state.seq();
   }
 
