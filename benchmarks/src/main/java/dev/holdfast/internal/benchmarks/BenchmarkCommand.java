@@ -190,6 +190,8 @@ public final class BenchmarkCommand implements Callable<Integer> {
             chosen(experiments, Experiment.class),
             chosen(contenders, Contender.class),
             chosen(shapes, Shape.class),
+            // The warm steps check the same code on every shape, without two JVMs for each.
+            quick && shapes.isEmpty() ? Set.of(Shape.CHAIN) : chosen(shapes, Shape.class),
             Objects.requireNonNullElse(objects, quick ? LEAST_OBJECTS : 1_000_000),
             Objects.requireNonNullElse(rounds, quick ? 1 : 3),
             limitSeconds);

@@ -8,6 +8,7 @@ import java.util.Set;
 /**
  * The experiments, contenders and sizes of a run.
  *
+ * @param coldShapes the shapes that each get fresh JVMs
  * @param objects the full size; a peer that cannot manage it gets a fifth
  * @param limitSeconds how long a peer may take for one timed part at the full size
  */
@@ -15,9 +16,17 @@ record Plan(
     Set<Experiment> experiments,
     Set<Contender> contenders,
     Set<Shape> shapes,
+    Set<Shape> coldShapes,
     int objects,
     int rounds,
     double limitSeconds) {
+
+  Set<Shape> shapesOf(Experiment experiment) {
+    if (experiment == Experiment.COLD) {
+      return coldShapes;
+    }
+    return experiment.hasShapes() ? shapes : Set.of(Shape.CHAIN);
+  }
 
   int fallbackObjects() {
     return objects / 5;

@@ -63,7 +63,7 @@ final class Run {
   }
 
   private void measure(Experiment experiment, int round) throws IOException, InterruptedException {
-    for (Shape shape : experiment.hasShapes() ? plan.shapes() : Set.of(Shape.CHAIN)) {
+    for (Shape shape : plan.shapesOf(experiment)) {
       for (Contender contender : experiment.contenders()) {
         if (plan.contenders().contains(contender)) {
           for (int objects : sizes(experiment, contender, shape)) {

@@ -100,7 +100,13 @@ class RunTest {
         };
     Plan plan =
         new Plan(
-            Set.of(experiment), EnumSet.allOf(Contender.class), Set.of(Shape.CHAIN), 10_000, 2, 30);
+            Set.of(experiment),
+            EnumSet.allOf(Contender.class),
+            Set.of(Shape.CHAIN),
+            Set.of(Shape.CHAIN),
+            10_000,
+            2,
+            30);
     Results start = Results.none(new Machine("cpu", 2, 4, "os", "jvm", List.of()));
     run = new Run(plan, scripted, start, new PrintWriter(Writer.nullWriter()), results -> {});
     return run.measure();
