@@ -1,6 +1,5 @@
 package dev.holdfast.internal.client.session;
 
-
 import dev.holdfast.FetchPlan;
 import dev.holdfast.internal.client.cache.FetchedRecords;
 import dev.holdfast.internal.client.cache.RecordMap;

@@ -1,6 +1,5 @@
 package dev.holdfast.internal.client.session;
 
-
 import dev.holdfast.HoldfastException;
 import dev.holdfast.Options;
 import dev.holdfast.Subscription;
