@@ -115,11 +115,13 @@ final class PastTransactions {
 
   private Transaction beginAtUpstream(Duration lease, AsOf state) {
     Transaction far = upstream.call(service -> service.begin(lease, state));
-    if (!far.epoch().equals(engine.info().epoch())) {
+    try {
+      upstream.follow();
+      return far;
+    } catch (StoreException e) {
       endAtUpstream(far);
-      throw StoreException.unavailable("the upstream is another service by now");
+      throw e;
     }
-    return far;
   }
 
   private void endAtUpstream(Transaction far) {

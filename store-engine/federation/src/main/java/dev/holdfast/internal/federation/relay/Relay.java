@@ -320,7 +320,9 @@ public final class Relay extends ForwardingService implements ObjectStore {
   public CommitResult commit(
       String transaction, ChangeSet changes, @Nullable String idempotencyKey) {
     past.checkWritable(transaction, changes);
-    return gate.serve(() -> writes.commit(transaction, changes, idempotencyKey));
+    CommitResult result = gate.serve(() -> writes.commit(transaction, changes, idempotencyKey));
+    past.end(transaction);
+    return result;
   }
 
   @Override

@@ -26,30 +26,36 @@ record RelayedHistory(Upstream upstream, Runnable afterUndo) implements History 
   /** Makes a call of the upstream for a client of the relay. */
   interface Upstream {
     <T> T call(Function<ObjectService, T> call);
+
+    /**
+     * Brings the mirror up to the upstream, or refuses an upstream that has another past by now.
+     */
+    void follow();
   }
 
   @Override
   public HistoryWindow window() {
-    return upstream.call(service -> service.history().window());
+    return read(history -> history.window());
   }
 
   @Override
   public List<LoggedCommit> commits(CommitRange range) {
-    return upstream.call(service -> service.history().commits(range));
+    return read(history -> history.commits(range));
   }
 
   @Override
   public CommitChanges changesOf(long seq, @Nullable String after, int limit) {
-    return upstream.call(service -> service.history().changesOf(seq, after, limit));
+    return read(history -> history.changesOf(seq, after, limit));
   }
 
   @Override
   public Versions versionsOf(long id, OptionalLong before, int limit) {
-    return upstream.call(service -> service.history().versionsOf(id, before, limit));
+    return read(history -> history.versionsOf(id, before, limit));
   }
 
   @Override
   public CommitResult undo(long seq, Provenance provenance, @Nullable String idempotencyKey) {
+    upstream.follow();
     CommitResult result =
         upstream.call(service -> service.history().undo(seq, provenance, idempotencyKey));
     afterUndo.run();
@@ -74,6 +80,13 @@ record RelayedHistory(Upstream upstream, Runnable afterUndo) implements History 
   @Override
   public boolean erase(long id, Provenance provenance) {
     throw forTheOwner();
+  }
+
+  /** The mirror then has each commit that the answer names, as clients expect of a service. */
+  private <T> T read(Function<History, T> reading) {
+    T answer = upstream.call(service -> reading.apply(service.history()));
+    upstream.follow();
+    return answer;
   }
 
   private static StoreException forTheOwner() {

@@ -25,7 +25,12 @@ final class ServingGate implements RelayedHistory.Upstream {
 
   @Override
   public <T> T call(Function<ObjectService, T> call) {
-    return serve(() -> upstream.call(call));
+    return serve(() -> upstream.callUnregistered(call));
+  }
+
+  @Override
+  public void follow() {
+    serveWith(writes::catchUpIfBehind);
   }
 
   /** Runs work while no client is served. */

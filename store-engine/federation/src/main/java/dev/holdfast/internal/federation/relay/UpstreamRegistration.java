@@ -167,9 +167,20 @@ final class UpstreamRegistration implements AutoCloseable {
   /** A refusal that concerns the upstream itself must not pass for one by this relay. */
   <T> T call(Function<ObjectService, T> call) {
     try {
-      return breaker.call(() -> health.awaiting(() -> call.apply(service)));
+      return callUnregistered(call);
     } catch (StoreException e) {
       confirmed &= e.code() != ErrorCode.EXPIRED;
+      throw e;
+    }
+  }
+
+  /**
+   * As {@link #call}, for a call that does not name the registration, which an expiry leaves alone.
+   */
+  <T> T callUnregistered(Function<ObjectService, T> call) {
+    try {
+      return breaker.call(() -> health.awaiting(() -> call.apply(service)));
+    } catch (StoreException e) {
       FormerTokenException.throwIfMeant(e);
       String why = UpstreamHealth.whyUnusable(e, url());
       if (why == null) {

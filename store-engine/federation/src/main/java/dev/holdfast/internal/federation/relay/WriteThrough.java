@@ -84,6 +84,14 @@ final class WriteThrough {
         });
   }
 
+  /** Throws if the upstream was restored or put back, so that its numbers mean other commits. */
+  void catchUpIfBehind() {
+    if (upstream.info().seq() != engine.info().seq()
+        || !upstream.call(ObjectService::terms).equals(parts.store().terms())) {
+      pull(new IdSet());
+    }
+  }
+
   /** For a caller whose change the upstream has taken, and who therefore must not fail. */
   void catchUpIfPossible() {
     try {
@@ -395,6 +403,11 @@ final class WriteThrough {
   }
 
   private ChangeSet as(@Nullable String replica, ChangeSet changes) {
-    return changes.forwardedAs(replica).withEpoch(upstream.requestEpoch());
+    ChangeSet forwarded = changes.forwardedAs(replica).withEpoch(upstream.requestEpoch());
+    // An upstream of the first release, which has no terms, would refuse an author, and get all
+    // twice.
+    return parts.store().terms().current() == null
+        ? forwarded.withProvenance(changes.provenance().withAuthor(""))
+        : forwarded;
   }
 }

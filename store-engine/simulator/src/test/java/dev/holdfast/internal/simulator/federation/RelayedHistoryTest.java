@@ -88,6 +88,32 @@ class RelayedHistoryTest {
   }
 
   @Test
+  void aRelayHasEachCommitThatItLists() {
+    long made = owner.engine().commit(ChangeSet.builder().root("n", Value.of(1)).build()).seq();
+
+    assertThat(relay.history().commits(CommitRange.latest(1)).get(0).seq()).isEqualTo(made);
+    assertThat(relay.info().seq()).isEqualTo(made);
+  }
+
+  @Test
+  void anOwnerThatWasPutBackIsNeitherReadNorUndoneByTheOldNumbers() {
+    Runnable putBack = owner.copyDisk();
+    long slip = relay.commit(ChangeSet.builder().root("slip", Value.of(1)).build()).seq();
+    putBack.run();
+    owner.engine().commit(ChangeSet.builder().root("precious", Value.of(1)).build());
+
+    List<Runnable> calls =
+        List.of(
+            () -> relay.history().undo(slip, Provenance.NONE, null),
+            () -> relay.history().commits(CommitRange.after(dropped, 5)),
+            () -> relay.snapshot(new AsOf.Commit(slip)));
+
+    assertThat(calls).allMatch(call -> ThreePeers.codeOf(call) == ErrorCode.UNAVAILABLE);
+    assertThat(owner.engine().fetch(FetchRequest.of(0)).objects().get(0).fields())
+        .containsKey("precious");
+  }
+
+  @Test
   void anUndoShowsAtOnceButOnlyTheOwnerDecidesWhatIsKept() {
     History history = relay.history();
 
