@@ -93,7 +93,7 @@ public final class BackupClient implements Actor {
     Keeping kept =
         new Keeping(window.keep(), window.oldest(), restored.info().seq(), window.tags());
     Violation.require(
-        during.contains(kept),
+        kept.isPassedIn(during),
         Violation.Kind.WRONG_ANSWER,
         () -> "the backup has " + kept + ", and none of " + during);
     Violation.requireEqual(

@@ -22,6 +22,25 @@ public record Keeping(Duration keep, long oldest, long seq, Map<String, Long> ta
     return (state >= oldest && state <= seq) || tags.containsValue(state);
   }
 
+  /**
+   * Whether it is one of these moments, or lies between two, since one step may write several
+   * batches.
+   */
+  public boolean isPassedIn(List<Keeping> moments) {
+    for (int i = 0; i < moments.size(); i++) {
+      Keeping from = moments.get(i);
+      Keeping to = moments.get(Math.min(i + 1, moments.size() - 1));
+      if (from.seq <= seq && seq <= to.seq && (equals(from.at(seq)) || equals(to.at(seq)))) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private Keeping at(long last) {
+    return new Keeping(keep, hasWindow() ? oldest : last, last, tags);
+  }
+
   /** Returns the readable states, ascending. */
   public List<Long> states() {
     return LongStream.concat(
