@@ -181,9 +181,7 @@ public final class StubSimulation implements Scenario {
     trace().add("the network heals");
     network.set(new Disturbances() {});
     network.sites().forEach(SimulatedMember::start);
-    if (!relays.isEmpty() && relays.get(relays.size() - 1).isLeaving()) {
-      leaveLastRelay();
-    }
+    relays.removeIf(SimulatedMember::isLeaving);
     // A relay that has left may still owe its upstream the release of its holdings.
     network.sites().stream().filter(SimulatedMember::isLeaving).forEach(SimulatedMember::leave);
     List.copyOf(network.underWay()).forEach(Runnable::run);
