@@ -192,6 +192,23 @@ class CollectionUndoTest {
   }
 
   @Test
+  void anEntryThatMovedOnIsNotPutBack() {
+    write(it -> it.list.add("x"));
+    long toSet = write(it -> it.set.add(it.list.remove(0)));
+    write(it -> it.set.add("other"));
+    long toMap = write(it -> it.map.put("x", it.set.remove("x")));
+    write(it -> it.map.put("other", 1));
+    write(it -> it.map.remove("x"));
+
+    assertThatThrownBy(() -> undo(toSet))
+        .hasMessageContainingAll("holdfast.Set", "[\"x\"] (back already");
+    assertThatThrownBy(() -> undo(toMap))
+        .hasMessageContainingAll("holdfast.Map", "[\"x\"] (back already");
+    assertThat(list()).isEmpty();
+    write(it -> assertThat(List.copyOf(it.set)).containsExactly("other"));
+  }
+
+  @Test
   void aKeyGetsItsOldSpellingBack() {
     write(it -> it.map = new PersistentMap<>(Keys.MIXED_CASE.order, 4));
     write(it -> it.map.put("a", 1));
@@ -301,6 +318,7 @@ class CollectionUndoTest {
       Keys keys, Step<Map<Object, Object>> step, Map<Object, Object> model) {
     Map<Object, Object> next = new HashMap<>(model);
     boolean clashes = false;
+    boolean isAnyBack = false;
     for (int n = 0; n < KEYS; n++) {
       Object key = keys.maker.apply(n);
       Object old = step.before().get(key);
@@ -308,8 +326,11 @@ class CollectionUndoTest {
       if (!Objects.equals(old, made) && !Objects.equals(old, model.get(key))) {
         clashes |= !Objects.equals(made, model.get(key));
         next.compute(key, (same, present) -> old);
+      } else {
+        isAnyBack |= !Objects.equals(old, made);
       }
     }
+    clashes |= isAnyBack && !next.equals(model);
     try {
       undo(step.seq());
     } catch (CommitConflictException e) {
@@ -380,6 +401,9 @@ class CollectionUndoTest {
       List<Object> staying =
           without(without(model, restored), without(step.after(), step.before()));
       assertThat(result).containsAll(restored);
+      if (!model.containsAll(without(step.after(), step.before()))) {
+        assertThat(result).as("a part was back already").isEqualTo(model);
+      }
       if (among(step.before(), step.after()).equals(among(step.after(), step.before()))) {
         assertThat(without(result, restored)).isEqualTo(staying);
       }
@@ -392,11 +416,14 @@ class CollectionUndoTest {
 
   private static Value mergedAsOneField(Step<List<Object>> step, List<Object> model) {
     List<MergeConflict> open = new ArrayList<>();
+    List<String> back = new ArrayList<>();
     Map<String, Value> fields =
         new ValueMerge(1, "", ValueShape.UNKNOWN, Resolver.SET_ASIDE, open)
-            .agreeing()
+            .agreeing(back::add)
             .fields(fieldsOf(step.after()), fieldsOf(step.before()), fieldsOf(model), Set.of());
-    return open.isEmpty() ? fields.get("list") : null;
+    return open.isEmpty() && (back.isEmpty() || fields.equals(fieldsOf(model)))
+        ? fields.get("list")
+        : null;
   }
 
   private static List<Object> without(List<Object> list, List<Object> others) {

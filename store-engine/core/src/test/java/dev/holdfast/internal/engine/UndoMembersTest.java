@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitConflictException;
 import dev.holdfast.internal.store.commit.CommitResult;
 import dev.holdfast.internal.store.commit.Provenance;
 import dev.holdfast.internal.store.query.DuplicateKeyException;
@@ -98,7 +99,7 @@ class UndoMembersTest {
               boolean isUndone = true;
               try {
                 undo(sim, replaced.seq());
-              } catch (DuplicateKeyException e) {
+              } catch (DuplicateKeyException | CommitConflictException e) {
                 isUndone = false;
               }
               boolean raced = started.isDone();
@@ -106,8 +107,16 @@ class UndoMembersTest {
 
               if (rival == Rival.TAKES_KEY) {
                 assertThat(started.join().isCompletedExceptionally()).isEqualTo(isUndone);
+              } else if (!isUndone) {
+                // The rival came first, and has taken back a part of the commit.
+                assertThat(rival).isIn(Rival.ADDS_COMING, Rival.REMOVES_LEAVING);
+                long stayed = replaced.ids().get("m3");
+                assertThat(byKey(sim, set))
+                    .isEqualTo(
+                        rival == Rival.ADDS_COMING
+                            ? List.of(coming[0], stayed, leaving)
+                            : List.of(stayed));
               } else {
-                assertThat(isUndone).isTrue();
                 assertThat(byKey(sim, set))
                     .containsExactly(
                         rival == Rival.REKEYS_COMING

@@ -18,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 
@@ -48,7 +49,7 @@ final class CollectionReplay {
       return onList(outlines.get(), merge);
     }
     if (tree.entries() == BTree.Entries.KEYS) {
-      onSet(intent.removed(), intent.added());
+      onSet(intent.removed(), intent.added(), merge::agreeOn);
     } else {
       onMap(intent, merge);
     }
@@ -62,15 +63,16 @@ final class CollectionReplay {
             .mapToObj(at -> Objects.requireNonNull(tree.at(at).key()))
             .toList();
     tree.clear();
-    onSet(List.of(), elements);
+    onSet(List.of(), elements, element -> {});
   }
 
-  private void onSet(List<Value> removed, List<Value> added) {
-
+  private void onSet(List<Value> removed, List<Value> added, Consumer<Value> agreed) {
     for (Value element : removed) {
       int position = lookup.positionOf(element);
       if (position >= 0) {
         tree.remove(position);
+      } else {
+        agreed.accept(element);
       }
     }
 
@@ -78,6 +80,8 @@ final class CollectionReplay {
       int position = lookup.positionOf(element);
       if (position < 0) {
         tree.insert(~position, element, null);
+      } else {
+        agreed.accept(element);
       }
     }
   }

@@ -18,32 +18,40 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Takes back one commit's changes to the fields of one object.
  *
  * @param incremented the fields that the commit changed by increments alone
+ * @param assigned those of them that later commits have changed in another way
  */
 record FieldReversal(
     Map<String, Value> before,
     Map<String, Value> after,
     StoredObject now,
-    Set<String> incremented) {
+    Set<String> incremented,
+    Set<String> assigned) {
   /** What must stay as it is until the update is committed. */
   enum Guard {
     VERSION,
     FIELDS
   }
 
-  static ValueMerge mergeOf(StoredObject object, List<MergeConflict> conflicts) {
+  static ValueMerge mergeOf(
+      StoredObject object, List<MergeConflict> conflicts, Consumer<String> back) {
     return new ValueMerge(
             object.id(), object.type(), ValueShape.UNKNOWN, Resolver.SET_ASIDE, conflicts)
-        .agreeing();
+        .agreeing(back);
   }
 
-  /** Returns null if nothing is left to change. Adds the fields that do not merge to a list. */
-  @Nullable Update update(Guard guard, List<MergeConflict> conflicts) {
+  /**
+   * Returns null if nothing is left to change. Adds the fields that do not merge to a list.
+   *
+   * @param back is told the places that have their old values already
+   */
+  @Nullable Update update(Guard guard, List<MergeConflict> conflicts, Consumer<String> back) {
     Map<String, Value> set = new LinkedHashMap<>();
     List<String> unset = new ArrayList<>();
     Map<String, BigDecimal> amounts = new LinkedHashMap<>();
@@ -52,6 +60,13 @@ record FieldReversal(
     names.addAll(after.keySet());
     names.removeIf(name -> FieldDeltas.isSame(before.get(name), after.get(name)));
     for (String name : names) {
+      Value present = now.fields().get(name);
+      if (assigned.contains(name)) {
+        conflicts.add(
+            new MergeConflict(
+                now.id(), now.type(), name, after.get(name), before.get(name), present));
+        continue;
+      }
       BigDecimal amount = incremented.contains(name) ? amountFor(name) : null;
       if (amount != null) {
         if (amount.signum() != 0) {
@@ -59,10 +74,9 @@ record FieldReversal(
         }
         continue;
       }
-      Value present = now.fields().get(name);
       expected.put(name, Objects.requireNonNullElse(present, Value.NULL));
       Value merged =
-          mergeOf(now, conflicts)
+          mergeOf(now, conflicts, back)
               .fields(only(name, after), only(name, before), only(name, now.fields()), Set.of())
               .get(name);
       if (merged == null && present != null) {
@@ -78,6 +92,14 @@ record FieldReversal(
     return set.isEmpty() && unset.isEmpty() && amounts.isEmpty()
         ? null
         : new Update(now.id(), condition, set, unset, Map.of(), amounts);
+  }
+
+  /** Whether an update only increments numbers that have their old values. */
+  boolean mayRepeat(Update update) {
+    return update.set().isEmpty()
+        && update.unset().isEmpty()
+        && update.increment().keySet().stream()
+            .allMatch(name -> FieldDeltas.isSame(before.get(name), now.fields().get(name)));
   }
 
   /** Returns the increment that takes one back, or null if the field merges like any other. */

@@ -40,6 +40,7 @@ record Undo(Store store, Past past, Window window, Transactions transactions) {
   }
 
   private CommitResult untilUnraced(long seq, Provenance provenance, PlannedCommit commit) {
+    LaterAssignments assignments = new LaterAssignments(store, past, seq);
     for (int attempt = 1; ; attempt++) {
       window.now();
       LogEntry entry = window.entryOf(seq);
@@ -52,7 +53,8 @@ record Undo(Store store, Past past, Window window, Transactions transactions) {
           View after = past.view(seq, View.READER);
           View now = store.locked(() -> past.view(store.position().seq(), View.READER));
           UndoKeys keys = new UndoKeys(store, window)) {
-        UndoPlan plan = new UndoPlan(store, entry, before, after, now, guard);
+        UndoPlan plan =
+            new UndoPlan(store, entry, new UndoPlan.Views(before, after, now), guard, assignments);
         ChangeSet changes = plan.workOut().withProvenance(provenance);
         if (past.kept().lastErasure() > seq) {
           new ErasedSearch(store, now, seq).check(changes, plan.members());
@@ -61,8 +63,10 @@ record Undo(Store store, Past past, Window window, Transactions transactions) {
           return commit.attempt(
               changes,
               keys.prepare(commit, now, changes, plan.members()),
+              plan.counters(),
               () -> {
                 checkNoErasure.run();
+                plan.checkNotOvertaken();
                 keys.follow();
               });
         } catch (CommitConflictException | ErasedMeanwhileException e) {

@@ -30,6 +30,16 @@ final class UndoConflicts {
     }
   }
 
+  boolean isEmpty() {
+    return count == 0;
+  }
+
+  void addAll(UndoConflicts others) {
+    versions.putAll(others.versions);
+    others.told.stream().limit(MOST_TOLD - told.size()).forEach(told::add);
+    count += others.count;
+  }
+
   void throwIfAny(long seq) {
     if (count > 0) {
       throw new CommitConflictException(

@@ -16,6 +16,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.Function;
+import java.util.function.IntConsumer;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -73,15 +74,23 @@ final class ListMerge {
     this.theirPlacements = this.theirs.placements();
   }
 
-  /** Returns the splices for their list. The arbiter gives the elements for a disputed stretch. */
-  List<Splice> run(Function<Dispute, List<Value>> arbiter) {
+  /**
+   * Returns the splices for their list.
+   *
+   * @param agreed is told the indexes of their list where a change of mine is made already
+   * @param arbiter gives the elements for a disputed stretch
+   */
+  List<Splice> run(IntConsumer agreed, Function<Dispute, List<Value>> arbiter) {
     findClashes(mine, theirs);
     findClashes(theirs, mine);
+    if (agrees) {
+      findDoubledValues();
+    }
     if (!clashes.isEmpty()) {
       widenClashes();
     }
     disputed.values().forEach(span -> settle(span, arbiter));
-    Map<Value, Integer> surplus = dropReturningElements();
+    Map<Value, Integer> surplus = dropReturningElements(agreed);
     mine.spots()
         .forEach(
             (spot, content) -> {
@@ -94,7 +103,11 @@ final class ListMerge {
                                     || !mine.isNewAt(spot, value)
                                     || surplus.merge(value, -1, Integer::sum) < 0)
                         .toList();
-                if (agrees && content.equals(theirs.spots().get(spot))) {
+                boolean isMade = agrees && content.equals(theirs.spots().get(spot));
+                if (isMade || rest.size() < content.size()) {
+                  agreed.accept(theirs.indexOf(spot));
+                }
+                if (isMade) {
                   return;
                 }
                 // In a gap, their additions come first.
@@ -130,6 +143,21 @@ final class ListMerge {
         clashes.add(doubt.span());
       }
     }
+  }
+
+  /** A value that the base lacks, and that both sides have put in different places, may be one. */
+  private void findDoubledValues() {
+    Set<Value> old = new HashSet<>(base);
+    myPlacements.forEach(
+        (value, spots) -> {
+          List<Integer> others = theirPlacements.get(value);
+          if (others != null
+              && !others.equals(spots)
+              && !old.contains(value)
+              && !hasIdentity.test(value)) {
+            spots.forEach(spot -> clashes.add(Objects.requireNonNull(mine.changeAt(spot)).span()));
+          }
+        });
   }
 
   /**
@@ -235,7 +263,7 @@ final class ListMerge {
    * Keeps a move from bringing back an object that the other side has removed. Returns how often to
    * leave out each of my additions, either for that reason or because they added it too.
    */
-  private Map<Value, Integer> dropReturningElements() {
+  private Map<Value, Integer> dropReturningElements(IntConsumer agreed) {
     Map<Value, Deque<Integer>> theirAdditions = new HashMap<>();
     theirs
         .spots()
@@ -264,7 +292,9 @@ final class ListMerge {
         } else if (moved != null && !moved.isEmpty()) {
           int index = moved.remove();
           drops.add(new Splice(index, index + 1, List.of(), false));
+          continue;
         }
+        agreed.accept(theirs.indexOf(spot));
       }
     }
     surplus.keySet().removeIf(hasIdentity.negate());

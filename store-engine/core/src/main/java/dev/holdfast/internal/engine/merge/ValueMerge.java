@@ -43,6 +43,7 @@ public final class ValueMerge {
   private final Map<List<String>, List<ListEdits.Step>> records = new LinkedHashMap<>();
   private boolean addsOnce;
   private boolean agrees;
+  private Consumer<String> agreed = place -> {};
 
   /** The merge adds to {@code open} the conflicts that the resolver does not decide. */
   public ValueMerge(
@@ -62,10 +63,20 @@ public final class ValueMerge {
 
   /**
    * Takes a change that both sides have made in the same place as one, so a repeat does nothing.
+   *
+   * @param places is told where a change of mine is left out, since theirs has it already
    */
-  public ValueMerge agreeing() {
+  public ValueMerge agreeing(Consumer<String> places) {
     agrees = true;
+    agreed = places;
     return this;
+  }
+
+  /** Notes that both sides have added an element to a persistent set, or both have removed it. */
+  public void agreeOn(Value element) {
+    if (agrees) {
+      agreed.accept(Place.textOf(element));
+    }
   }
 
   /** Takes the records of my edits to this object's lists. */
@@ -132,6 +143,7 @@ public final class ValueMerge {
       Consumer<Value> requireEntry) {
     return new ListMerge(base, mine, origins, theirs, addsOnce, agrees)
         .run(
+            index -> agreeOn(Value.of(positions.applyAsInt(index))),
             dispute -> {
               List.of(dispute.base(), dispute.mine(), dispute.theirs())
                   .forEach(items -> items.forEach(requireEntry));
@@ -145,7 +157,11 @@ public final class ValueMerge {
     if (FieldDeltas.isSame(base, theirs)) {
       return mine;
     }
-    if (FieldDeltas.isSame(base, mine) || (agrees && FieldDeltas.isSame(mine, theirs))) {
+    if (FieldDeltas.isSame(base, mine)) {
+      return theirs;
+    }
+    if (agrees && FieldDeltas.isSame(mine, theirs)) {
+      agreed.accept(place.text());
       return theirs;
     }
     Value merged =
@@ -162,7 +178,11 @@ public final class ValueMerge {
           .removeIf(
               inner -> inner.size() >= path.size() && inner.subList(0, path.size()).equals(path));
     }
-    if (Objects.equals(mine, theirs) || Objects.equals(base, mine)) {
+    if (Objects.equals(base, mine)) {
+      return theirs;
+    }
+    if (Objects.equals(mine, theirs)) {
+      agreed.accept(place.text());
       return theirs;
     }
     return decide(place, base, mine, theirs);
@@ -201,6 +221,12 @@ public final class ValueMerge {
         : Stream.ofNullable(decided).toList();
   }
 
+  private void agreeAt(Place container, Value key) {
+    if (agrees) {
+      agreed.accept(container.element(key).text());
+    }
+  }
+
   private static @Nullable Value firstOf(List<Value> values) {
     return values.isEmpty() ? null : values.get(0);
   }
@@ -220,7 +246,9 @@ public final class ValueMerge {
     }
     List<Splice> splices =
         new ListMerge(base, mine, origins, theirs, addsOnce, agrees)
-            .run(dispute -> decide(place, dispute.baseIndex(), dispute));
+            .run(
+                index -> agreeAt(place, Value.of(index)),
+                dispute -> decide(place, dispute.baseIndex(), dispute));
     if (path != null && origins != null) {
       records.put(path, Splice.stepsOf(splices));
     }
@@ -238,6 +266,9 @@ public final class ValueMerge {
       Value ours = mine.get(i);
       Value others = theirs.get(i);
       if (before.equals(ours) || before.equals(others) || (trustsEqual && ours.equals(others))) {
+        if (!before.equals(ours) && !before.equals(others)) {
+          agreeAt(place, Value.of(i));
+        }
         merged.add(before.equals(others) ? ours : others);
       } else {
         Place slot = place.element(Value.of(i));
@@ -352,6 +383,9 @@ public final class ValueMerge {
     if (FieldDeltas.isSame(base, mine)
         || Objects.equals(base, theirs)
         || Objects.equals(mine, theirs)) {
+      if (!Objects.equals(base, mine) && Objects.equals(mine, theirs)) {
+        agreeAt(place, key);
+      }
       return FieldDeltas.isSame(base, mine) ? theirs : mine;
     }
     // Only a map's entries can differ three ways.

@@ -20,7 +20,8 @@ import org.jspecify.annotations.Nullable;
  * A version of an object that a commit has replaced.
  *
  * @param record has its version itself, and never a ticket
- * @param incremented the fields that the replacing commit changed by increments alone
+ * @param incremented the fields that the replacing commit changed by increments alone, or by taking
+ *     increments back
  */
 public record PastVersion(
     ObjectRecord record, long until, boolean isErased, List<String> incremented)

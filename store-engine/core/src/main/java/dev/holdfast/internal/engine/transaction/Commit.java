@@ -110,7 +110,7 @@ record Commit(
             ? new CommitRecorder(engine.store(), engine.past(), batch)
             : null;
     if (recorder != null) {
-      effects.rewrites().saveReplaced(recorder);
+      effects.rewrites().saveReplaced(recorder, last.counters());
       if (sets != null) {
         sets.forEachBlockBefore(recorder::replaces);
       }

@@ -102,10 +102,11 @@ final class ObjectRewrites {
         < 0;
   }
 
-  void saveReplaced(CommitRecorder recorder) {
+  void saveReplaced(CommitRecorder recorder, Map<Long, Set<String>> counters) {
     rewrites.forEach(
         each ->
-            recorder.replaces(each.current(), each.version(), incremented(each.current().id())));
+            recorder.replaces(
+                each.current(), each.version(), incremented(each.current().id(), counters)));
   }
 
   void addTo(long seq) {
@@ -123,7 +124,7 @@ final class ObjectRewrites {
   }
 
   /** Returns the fields of an object that the commit changes by increments alone. */
-  private List<String> incremented(long id) {
+  private List<String> incremented(long id, Map<Long, Set<String>> counters) {
     Set<String> names = new TreeSet<>();
     updatesOf(id).forEach(update -> names.addAll(update.increment().keySet()));
     for (Update update : names.isEmpty() ? List.<Update>of() : updatesOf(id)) {
@@ -133,6 +134,7 @@ final class ObjectRewrites {
     if (id == StoredObject.ROOTS_ID) {
       names.removeAll(roots.keySet());
     }
+    names.addAll(counters.getOrDefault(id, Set.of()));
     return List.copyOf(names);
   }
 

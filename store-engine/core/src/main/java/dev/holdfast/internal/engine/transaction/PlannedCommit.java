@@ -11,6 +11,7 @@ import dev.holdfast.internal.store.error.StoreException;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Set;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -67,11 +68,16 @@ public final class PlannedCommit {
   /**
    * Commits one plan, and waits. The answer has no ids, since the caller has named no labels.
    *
+   * @param counters by object, the fields whose change counts as an increment even if it sets them
    * @param check runs in the writer first, and throws if the plan no longer holds
    */
-  public CommitResult attempt(ChangeSet changes, PlannedMembers members, Runnable check) {
+  public CommitResult attempt(
+      ChangeSet changes, PlannedMembers members, Map<Long, Set<String>> counters, Runnable check) {
     PreparedChanges prepared = requests.prepare(changes);
     prepared.planMembers(members);
+    prepared.planCounters(counters);
+    // No condition guards members or counters, so the check must see all earlier commits.
+    boolean isAlone = !members.bySet().isEmpty() || !counters.isEmpty();
     Commit commit = requests.commitOf(prepared, key == null ? null : new AttemptKey(key));
     Writer.Job<CommitResult> job =
         batch -> {
@@ -83,8 +89,7 @@ public final class PlannedCommit {
             .store()
             .await(
                 requests.withScions(
-                    prepared,
-                    () -> members.keys() == null ? writer.submit(job) : writer.submitAlone(job)))
+                    prepared, () -> isAlone ? writer.submitAlone(job) : writer.submit(job)))
             .seq();
     return new CommitResult(seq, Map.of(), OptionalLong.empty());
   }

@@ -70,6 +70,7 @@ final class PreparedChanges {
   private final Map<Long, StubSet> stubs = new HashMap<>();
   private Stubs.@Nullable Pin pin;
   private PlannedMembers plannedMembers = PlannedMembers.NONE;
+  private Map<Long, Set<String>> counters = Map.of();
 
   /** The object that is being checked: its id, or {@code ~position} if it is new. */
   private long current;
@@ -154,6 +155,15 @@ final class PreparedChanges {
   /** Takes memberships as sets of ids, for a change set that has none of its own. */
   void planMembers(PlannedMembers members) {
     plannedMembers = members;
+  }
+
+  /** Names by object the fields whose change counts as an increment, even if it sets them. */
+  void planCounters(Map<Long, Set<String>> fields) {
+    counters = fields;
+  }
+
+  Map<Long, Set<String>> counters() {
+    return counters;
   }
 
   PlannedMembers plannedMembers() {

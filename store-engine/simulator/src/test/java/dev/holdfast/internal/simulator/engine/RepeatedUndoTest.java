@@ -25,7 +25,7 @@ class RepeatedUndoTest {
   private final History history = script.engine.history();
 
   @ParameterizedTest
-  @ValueSource(strings = {"a b x c", "a x b c", "b c", "x b c"})
+  @ValueSource(strings = {"a b x c", "a x b c", "b c", "x b c", "a c b"})
   void putsNoElementBackTwice(String later) {
     history.keep(Duration.ofHours(1));
     script.setRoot(listOf("a b c"));
@@ -37,19 +37,18 @@ class RepeatedUndoTest {
   }
 
   @Test
-  void noticesInItsSecondTryThatARestoredValueHasChanged() {
+  void noticesInItsSecondTryThatAValueIsBack() {
     history.keep(Duration.ofHours(1));
     long one = script.create(Map.of("f", Value.of(1)));
     long other = script.create(Map.of("f", Value.of(1)));
     long seq = script.engine.commit(setting(one, 2).update(update(other, 2)).build()).seq();
-    script.engine.commit(setting(one, 1).build());
     // The first try loses to a commit that changes no value, and the second to one that does.
     history.window();
     CompletableFuture<CommitResult> rivals =
         script
             .engine
             .startCommit(setting(other, 2).build(), null)
-            .thenCompose(done -> script.engine.startCommit(setting(one, 3).build(), null));
+            .thenCompose(done -> script.engine.startCommit(setting(one, 1).build(), null));
 
     assertThatThrownBy(() -> history.undo(seq, Provenance.NONE, null))
         .isInstanceOf(CommitConflictException.class);

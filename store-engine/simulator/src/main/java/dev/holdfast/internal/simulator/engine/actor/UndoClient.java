@@ -37,6 +37,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.BiPredicate;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -105,8 +106,26 @@ public final class UndoClient implements Actor, UnannouncedCommit {
       commits.start(ProposedCommit.of(edits.build(null), null));
     } else if (!model.sets().isEmpty() && world.random().oneIn(8)) {
       handOverKey(world.random().pick(model.sets()));
+    } else if (world.random().oneIn(12)) {
+      resetCounter();
     } else {
       undo();
+    }
+  }
+
+  /** Increments a counter in one commit, and sets it in the next. */
+  private void resetCounter() {
+    SmallIdSet counted =
+        model.rooted().filter(id -> model.latest(id).fields().containsKey(PlainUndo.COUNTER));
+    if (counted.isEmpty()) {
+      return;
+    }
+    Update update = Update.of(world.random().pick(counted), Condition.ALWAYS);
+    for (Update each :
+        List.of(
+            update.withIncrement(PlainUndo.COUNTER, BigDecimal.ONE),
+            update.withSet(PlainUndo.COUNTER, Value.of(world.random().below(3))))) {
+      commits.start(ProposedCommit.of(ChangeSet.builder().update(each).build(), null));
     }
   }
 
@@ -190,8 +209,7 @@ public final class UndoClient implements Actor, UnannouncedCommit {
         open.commit > open.first.oldest() && open.commit <= state,
         WRONG,
         () -> "commit " + open.commit + " is not kept");
-    PlainUndo undo =
-        new PlainUndo(model, history.log(), open.commit, state, model.gone(), this::madeOf);
+    PlainUndo undo = new PlainUndo(model, open.commit, state, model.gone(), this::madeOf);
     ChangeSet changes = undo.changes();
     world
         .trace()
@@ -212,6 +230,7 @@ public final class UndoClient implements Actor, UnannouncedCommit {
         lost.isEmpty(), Violation.Kind.LOST_OBJECT, () -> "an undo needs the collected " + lost);
     SmallIdSet unrooted = model.unrooted();
     model.commit(List.of(changes), Map.of());
+    undo.counters().forEach(model::noteIncrement);
     model.indexes().checkUnique();
     open.madeAs = model.seq();
     history
@@ -266,8 +285,7 @@ public final class UndoClient implements Actor, UnannouncedCommit {
   }
 
   private PlainUndo plan(long commit, long state, SmallIdSet gone) {
-    return new PlainUndo(
-        model, history.log(), commit, state, gone, (id, field) -> Optional.empty());
+    return new PlainUndo(model, commit, state, gone, (id, field) -> Optional.empty());
   }
 
   private void checkAnswer(Request open, CommitResult result) {
@@ -313,6 +331,10 @@ public final class UndoClient implements Actor, UnannouncedCommit {
     }
     if (refusal instanceof CommitConflictException conflict) {
       world.count(Situation.UNDO_CONFLICT);
+      Set<Situation> met = plan(open.commit, model.seq(), model.gone()).situations();
+      Stream.of(Situation.UNDO_PARTLY_BACK, Situation.UNDO_MET_ASSIGNMENT)
+          .filter(met::contains)
+          .forEach(world::count);
       SmallIdSet named =
           SmallIdSet.of(conflict.conflicts().stream().map(ObjectVersion::id).toList());
       return !named.isEmpty()

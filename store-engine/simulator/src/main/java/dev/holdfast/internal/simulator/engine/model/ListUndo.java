@@ -33,6 +33,12 @@ record ListUndo(List<Value> before, List<Value> after, List<Value> now) {
     return hasIdentities() && Collections.disjoint(touched(before, after), touched(after, now));
   }
 
+  /** Whether an element that the edit added has gone, or one that it took is there again. */
+  boolean isPartlyBack() {
+    return !now.containsAll(without(after, before))
+        || (hasIdentities() && !Collections.disjoint(now, without(before, after)));
+  }
+
   /** Whether a result has the right elements, with those that stayed in their order. */
   boolean allows(List<Value> result) {
     if (!hasIdentities()) {

@@ -33,6 +33,10 @@ public final class Model {
   private final SmallIdSet sets;
   private final SmallIdSet erased;
   private final IndexChecks indexes = new IndexChecks(this);
+
+  /** By commit, the objects whose counter it incremented. */
+  private final Map<Long, SmallIdSet> increments = new HashMap<>();
+
   private final SmallIdSet gone = new SmallIdSet();
   private final SmallIdSet issuedIds = SmallIdSet.of(ROOTS);
   private final Set<Long> issuedStamps = new HashSet<>();
@@ -231,6 +235,10 @@ public final class Model {
     CommitEffect effect = new CommitEffect(this, seq, parts, ids);
     seq++;
     rooted = null;
+    parts.stream()
+        .flatMap(part -> part.update().stream())
+        .filter(update -> update.increment().containsKey(PlainUndo.COUNTER))
+        .forEach(update -> noteIncrement(update.id()));
     effect.objects().values().forEach(this::put);
     effect
         .members()
@@ -240,6 +248,16 @@ public final class Model {
                 memberships.computeIfAbsent(set, id -> new TreeMap<>()).put(seq, members);
               }
             });
+  }
+
+  /** Notes that the last commit has added to an object's counter, or has taken that back. */
+  public void noteIncrement(long id) {
+    increments.computeIfAbsent(seq, commit -> new SmallIdSet()).add(id);
+  }
+
+  boolean wasIncremented(long id, long commit) {
+    SmallIdSet ids = increments.get(commit);
+    return ids != null && ids.contains(id);
   }
 
   private void put(StoredObject object) {

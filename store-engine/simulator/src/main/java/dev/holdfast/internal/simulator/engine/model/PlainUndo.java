@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What a user means by undoing a commit in some later state, and what is in the way. */
 public final class PlainUndo {
-  /** The field that clients change by increments alone. */
+  /** The field that clients increment, and now and then set. */
   public static final String COUNTER = "n";
 
   /** Gives the list that the service made, where more than one result is right. */
@@ -39,13 +39,16 @@ public final class PlainUndo {
   private final SmallIdSet dueConflicts = new SmallIdSet();
   private final SmallIdSet allowedConflicts = new SmallIdSet();
   private final Set<Situation> situations = EnumSet.noneOf(Situation.class);
-  private final boolean wasUndo;
+
+  /** The objects in which a change of the commit is back already. */
+  private final SmallIdSet back = new SmallIdSet();
+
+  private final SmallIdSet counters = new SmallIdSet();
+  private boolean hasWork;
   private boolean hasChoice;
 
   /** It leaves alone what the commit created, and the {@code gone} objects. */
-  public PlainUndo(
-      Model model, PlainLog log, long commit, long state, SmallIdSet gone, Choice choice) {
-    this.wasUndo = log.kindOf(commit) == PlainLog.Kind.UNDO;
+  public PlainUndo(Model model, long commit, long state, SmallIdSet gone, Choice choice) {
     this.model = model;
     this.commit = commit;
     this.state = state;
@@ -58,10 +61,21 @@ public final class PlainUndo {
         .minus(gone)
         .filter(set -> model.existed(set, commit - 1))
         .forEach(this::takeBackMembers);
+    if (hasWork || !dueConflicts.isEmpty()) {
+      dueConflicts.addAll(back);
+      note(!back.isEmpty(), Situation.UNDO_PARTLY_BACK);
+    } else if (!allowedConflicts.isEmpty()) {
+      allowedConflicts.addAll(back);
+    }
+  }
+
+  /** The objects in which it takes back an increment. */
+  public SmallIdSet counters() {
+    return counters;
   }
 
   public ChangeSet changes() {
-    return changes.build();
+    return hasWork || back.isEmpty() ? changes.build() : ChangeSet.EMPTY;
   }
 
   /** The older objects that the commit wrote. */
@@ -69,7 +83,7 @@ public final class PlainUndo {
     return concerned;
   }
 
-  /** The objects in which the undo would overwrite a later change. */
+  /** The objects in which the undo would overwrite a later change, or double one. */
   public SmallIdSet dueConflicts() {
     return dueConflicts;
   }
@@ -99,6 +113,8 @@ public final class PlainUndo {
     for (String name : names) {
       Value meant = meant(id, name, before.get(name), after.get(name), now.get(name));
       if (!Objects.equals(meant, now.get(name))) {
+        // A counter with its old value does not tell whether the commit is undone.
+        hasWork |= !isCounter(id, name) || !Objects.equals(before.get(name), now.get(name));
         update = meant == null ? update.withUnset(name) : update.withSet(name, meant);
       }
     }
@@ -112,15 +128,23 @@ public final class PlainUndo {
   /** Null stands for an absent field. */
   private @Nullable Value meant(
       long id, String name, @Nullable Value before, @Nullable Value after, @Nullable Value now) {
+    if (isCounter(id, name)) {
+      counters.add(id);
+      if (isAssignedSince(id)) {
+        situations.add(Situation.UNDO_MET_ASSIGNMENT);
+        dueConflicts.add(id);
+        return now;
+      }
+    }
     if (Objects.equals(now, after)) {
       return before;
     }
-    // An undo that brings a counter back sets it, and does not add to it.
-    if (name.equals(COUNTER) && now != null && after != null && (before != null || !wasUndo)) {
+    if (isCounter(id, name) && now != null) {
       situations.add(Situation.INCREMENT_UNDONE_AMONG_OTHERS);
       return Value.of(numberIn(now) - numberIn(after) + numberIn(before));
     }
     if (Objects.equals(now, before)) {
+      back.add(id);
       return now;
     }
     if (before instanceof Value.Struct old
@@ -134,6 +158,11 @@ public final class PlainUndo {
       old.members().keySet().stream()
           .filter(it -> !made.members().containsKey(it))
           .forEach(it -> members.put(it, old.members().get(it)));
+      if (Stream.concat(old.members().keySet().stream(), made.members().keySet().stream())
+          .filter(it -> old.members().containsKey(it) != made.members().containsKey(it))
+          .anyMatch(it -> old.members().containsKey(it) == present.members().containsKey(it))) {
+        back.add(id);
+      }
       return new Value.Struct(members);
     }
     if (name.equals("t") && before != null && after != null && now != null) {
@@ -151,6 +180,28 @@ public final class PlainUndo {
     return now;
   }
 
+  private boolean isCounter(long id, String name) {
+    return name.equals(COUNTER) && model.wasIncremented(id, commit);
+  }
+
+  /** Whether a later commit has set the counter, and none has set it back. */
+  private boolean isAssignedSince(long id) {
+    List<Optional<Value>> overwritten = new ArrayList<>();
+    for (long seq = model.replacedAt(id, commit); seq <= state; seq = model.replacedAt(id, seq)) {
+      if (!model.wasIncremented(id, seq)) {
+        overwritten.add(counterAt(id, seq - 1));
+        if (counterAt(id, seq).equals(overwritten.get(0))) {
+          overwritten.clear();
+        }
+      }
+    }
+    return !overwritten.isEmpty();
+  }
+
+  private Optional<Value> counterAt(long id, long seq) {
+    return Optional.ofNullable(model.object(id, seq).fields().get(COUNTER));
+  }
+
   /** The two numbers of a member's tags are known by their positions, as in an array. */
   private Value meantPair(long id, List<Value> before, List<Value> after, List<Value> now) {
     List<Value> meant = new ArrayList<>(now);
@@ -158,7 +209,8 @@ public final class PlainUndo {
       if (now.get(i).equals(after.get(i))) {
         meant.set(i, before.get(i));
       } else if (!before.get(i).equals(after.get(i))) {
-        (now.get(i).equals(before.get(i)) ? allowedConflicts : dueConflicts).add(id);
+        allowedConflicts.add(id);
+        (now.get(i).equals(before.get(i)) ? back : dueConflicts).add(id);
       }
     }
     return new Value.Array(meant);
@@ -171,6 +223,9 @@ public final class PlainUndo {
     }
     allowedConflicts.add(id);
     hasChoice = true;
+    if (undo.isPartlyBack()) {
+      back.add(id);
+    }
     Optional<Value> chosen = choice.of(id, name);
     chosen.ifPresent(
         list ->
@@ -187,7 +242,11 @@ public final class PlainUndo {
     SmallIdSet now = model.members(set, state);
     SmallIdSet add = before.minus(after).minus(now);
     SmallIdSet remove = after.minus(before).intersection(now);
+    if (before.minus(after).intersects(now) || !after.minus(before).minus(now).isEmpty()) {
+      back.add(set);
+    }
     if (!add.isEmpty() || !remove.isEmpty()) {
+      hasWork = true;
       changes.members(new MemberChange(Value.ref(set), referencesTo(add), referencesTo(remove)));
       situations.add(Situation.MEMBERSHIP_UNDONE);
     }
