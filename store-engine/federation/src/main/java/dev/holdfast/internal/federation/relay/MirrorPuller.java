@@ -106,7 +106,12 @@ final class MirrorPuller implements Pull.Source {
   private void fetchChanged(Pull pull, long since) {
     // The upstream lists changes to the roots only once the relay has fetched them.
     IdSet ids = since == 0 ? IdSet.of(StoredObject.ROOTS_ID) : new IdSet();
-    pull.forEachChanged((id, version) -> ids.add(id));
+    if (upstream.formers().areAllSpare()) {
+      pull.forEachChanged((id, version) -> ids.add(id));
+    } else {
+      // A relay that is new to this one lists no change to an object that it has only just copied.
+      ids.addAll(store.readableIds());
+    }
     pull.fetchAll(
         entry.holdThoseReadable(ids.minus(upstream.gone())),
         graph ->

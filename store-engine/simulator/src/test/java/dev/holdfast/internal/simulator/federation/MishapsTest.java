@@ -209,6 +209,21 @@ class MishapsTest {
   }
 
   @Test
+  void aMovedRelayLearnsOfAChangeToAnObjectThatItsNewUpstreamLacked() {
+    SimulatedMember upper = network.addRelay("R", owner);
+    SimulatedMember moved = network.addRelay("S", owner);
+    OwnedId unlinked = mutator.create(owner);
+    network.client(moved).fetch(FetchRequest.of(unlinked.id()));
+    mutator.set(owner, unlinked.id(), "self", unlinked);
+    upper.doUpkeep();
+
+    moved.member().relay().orElseThrow().reconnect("R", "");
+    moved.doUpkeep();
+
+    assertThat(new GlobalGraph(network).of(moved).get(unlinked.id())).containsExactly(unlinked);
+  }
+
+  @Test
   void aRelayRefusesItselfAndItsChildAsItsUpstream() {
     Relay relay = network.addRelay("R", owner).member().relay().orElseThrow();
     network.addRelay("S", network.site("R"));

@@ -7,6 +7,7 @@ import dev.holdfast.internal.protocol.message.peer.PeerEndpoint;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.protocol.wire.MessageCodec;
 import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.history.AsOf;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -66,6 +67,13 @@ class RecordMessagesTest {
       case "String" -> s.text();
       case "Instant" -> Instant.ofEpochMilli(s.id()).plusNanos(s.id() % 1_000_000);
       case "Value" -> s.value();
+      case "AsOf" ->
+          s.oneOf(
+              new AsOf[] {
+                new AsOf.Commit(s.id()),
+                new AsOf.Tag("v1"),
+                new AsOf.Time(Instant.ofEpochMilli(s.id() % 1_000_000))
+              });
       case "PeerEndpoint" -> new PeerEndpoint("https://example.com/services/s" + s.id(), s.text());
       default -> named.isEnum() ? s.oneOf(named.getEnumConstants()) : filled(named, s);
     };
