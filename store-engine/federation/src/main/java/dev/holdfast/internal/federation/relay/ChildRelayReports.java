@@ -1,6 +1,7 @@
 package dev.holdfast.internal.federation.relay;
 
 import dev.holdfast.internal.engine.EngineParts;
+import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.peer.SentStubs;
@@ -12,6 +13,25 @@ import java.util.OptionalInt;
 
 /** Takes the reports of the relays below a service. Thread-safe. */
 public record ChildRelayReports(EngineParts parts, ObjectStore store) {
+  /** Writes the report of a relay, with the idempotency keys that it acknowledges. */
+  static ByteSink reportOf(EngineParts parts, String relay, long stamp, List<String> keys) {
+    ByteSink report = new ByteSink().putText(relay).putUnsigned(stamp);
+    parts
+        .store()
+        .runLocked(
+            () -> {
+              report.putUnsigned(parts.store().position().seq());
+              parts.stubs().heldByClients().writeTo(report);
+              parts.store().readableIds().writeTo(report);
+            });
+    report.putTexts(keys);
+    // An upstream of the first release, which has no terms, expects the report to end here.
+    if (parts.store().terms().current() != null) {
+      report.putUnsigned(parts.registry().setAside());
+    }
+    return report;
+  }
+
   /** Applies a report, and returns the reported objects that are gone. */
   public IdSet takeReport(ByteSource in) {
     String relay = in.nextText();

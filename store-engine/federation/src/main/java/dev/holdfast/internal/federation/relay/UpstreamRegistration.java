@@ -301,21 +301,8 @@ final class UpstreamRegistration implements AutoCloseable {
     if (state.holding()) {
       catchUp.run();
     }
-    ByteSink report = new ByteSink().putText(replica()).putUnsigned(asOf);
-    parts
-        .store()
-        .runLocked(
-            () -> {
-              report.putUnsigned(parts.store().position().seq());
-              parts.stubs().heldByClients().writeTo(report);
-              parts.store().readableIds().writeTo(report);
-            });
     List<String> keys = List.copyOf(acknowledged);
-    report.putTexts(keys);
-    // An upstream of the first release, which has no terms, expects the report to end here.
-    if (parts.store().terms().current() != null) {
-      report.putUnsigned(parts.registry().setAside());
-    }
+    ByteSink report = ChildRelayReports.reportOf(parts, replica(), asOf, keys);
     gone =
         IdSet.readFrom(
             new ByteSource(
