@@ -85,7 +85,7 @@ class CollectionUndoTest {
   static class Item {}
 
   @Persistent
-  static class Shelf {
+  static class UndoneShelf {
     PersistentMap<Object, Object> map = new PersistentMap<>(null, 4);
     PersistentSet<Object> set = new PersistentSet<>(4);
     PersistentList<Object> list = new PersistentList<>(4);
@@ -104,7 +104,7 @@ class CollectionUndoTest {
   @BeforeEach
   void keepHistory() {
     stored.engine.history().keep(Duration.ofHours(1));
-    stored.store.write(ws -> ws.setRoot("shelf", new Shelf()));
+    stored.store.write(ws -> ws.setRoot("shelf", new UndoneShelf()));
   }
 
   @AfterEach
@@ -449,8 +449,8 @@ class CollectionUndoTest {
     return copy;
   }
 
-  private long write(Consumer<Shelf> work) {
-    stored.store.write(ws -> work.accept(ws.root("shelf", Shelf.class)));
+  private long write(Consumer<UndoneShelf> work) {
+    stored.store.write(ws -> work.accept(ws.root("shelf", UndoneShelf.class)));
     return seq();
   }
 

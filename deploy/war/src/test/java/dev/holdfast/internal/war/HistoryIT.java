@@ -245,7 +245,7 @@ class HistoryIT extends RestTest {
   void badInputIsRefusedWithItsCause() {
     commitCampus();
     Map.of(
-            "/commits?limit=0", "from 1 to 10000",
+            "/commits?limit=0", "from 1 to 1000",
             "/commits?limit=many", "whole number",
             "/commits?before=-1", "number of a commit",
             "/commits/9999999999999999999", "number of a commit",

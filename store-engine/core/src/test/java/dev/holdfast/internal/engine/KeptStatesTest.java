@@ -2,6 +2,7 @@ package dev.holdfast.internal.engine;
 
 import static dev.holdfast.internal.engine.Changes.change;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
 import dev.holdfast.internal.engine.past.LogEntry;
@@ -17,6 +18,7 @@ import dev.holdfast.internal.store.commit.MemberChange;
 import dev.holdfast.internal.store.commit.Provenance;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.Snapshot;
 import dev.holdfast.internal.store.history.AsOf;
 import dev.holdfast.internal.store.history.CommitChanges;
@@ -322,6 +324,21 @@ class KeptStatesTest extends HistoryCase {
         .forEach(sim::await);
 
     assertThat(sim.storage.writes() - writes).isEqualTo(2);
+  }
+
+  @Test
+  void theWindowMovesOnAfterAChangeOfItHasFailed() {
+    long it = sim.root("it");
+    long old = seq() - 1;
+    sim.clock.advance(HOUR.minusSeconds(1));
+    set(it, "n", Value.of(1));
+    sim.clock.advance(Duration.ofSeconds(2));
+    sim.storage.fillDisk();
+    assertThatThrownBy(() -> history().keep(HOUR.multipliedBy(2)))
+        .isInstanceOf(StoreException.class);
+    sim.storage.heal();
+
+    assertThat(history().window().oldest()).isGreaterThan(old);
   }
 
   @Test

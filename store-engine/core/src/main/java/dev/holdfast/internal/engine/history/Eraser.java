@@ -23,6 +23,7 @@ import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.Condition;
 import dev.holdfast.internal.store.commit.Provenance;
 import dev.holdfast.internal.store.commit.Update;
+import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.history.History;
 import java.util.List;
@@ -71,10 +72,14 @@ public final class Eraser {
     // They go first, so that a paused collector keeps no more than the last values.
     ids.forEach(this::eraseVersions);
     past.noteErased();
-    if (!store.isReadable(id)) {
+    Holder holder;
+    try {
+      holder = retainers.apply(id).holder();
+    } catch (StoreException e) {
+      e.rethrowUnless(ErrorCode.NOT_FOUND);
+      // It is collected, or was staged and never committed.
       return true;
     }
-    Holder holder = retainers.apply(id).holder();
     // An object without a holder may be new, and about to be linked. If not, the collector takes
     // it.
     // A live blob or collection may have had parts that only history holds by now.

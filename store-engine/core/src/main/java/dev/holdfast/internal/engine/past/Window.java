@@ -70,6 +70,7 @@ public final class Window {
           if (keep.equals(kept.keep())) {
             return kept;
           }
+          nextToLeaveMicros = Long.MIN_VALUE;
 
           return kept.hasWindow() && !keep.isZero()
               ? advanced(kept.withWindow(keep, kept.floor(), kept.floorMicros()))
@@ -197,7 +198,7 @@ public final class Window {
     }
     long floor = lastUpTo(startOf(kept), kept.floor(), latest, this::latestTimeOf);
     // The hint is for the floor as it is stored, since this batch may fail.
-    nextToLeaveMicros = latestTimeOf(kept.floor() + 1);
+    nextToLeaveMicros = latestTimeOf(past.kept().floor() + 1);
     return floor == kept.floor() ? kept : kept.withWindow(kept.keep(), floor, latestTimeOf(floor));
   }
 
