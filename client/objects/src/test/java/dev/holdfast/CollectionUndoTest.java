@@ -40,9 +40,9 @@ class CollectionUndoTest {
   private static final int SEEDS = Integer.getInteger("holdfast.seeds", 3);
   private static final int KEYS = 120;
 
-  record Code(int number) implements Comparable<Code> {
+  record UndoneCode(int number) implements Comparable<UndoneCode> {
     @Override
-    public int compareTo(Code other) {
+    public int compareTo(UndoneCode other) {
       return Integer.compare(number * 37 % KEYS, other.number * 37 % KEYS);
     }
   }
@@ -68,7 +68,7 @@ class CollectionUndoTest {
     DECIMAL(n -> BigDecimal.valueOf(n * 5L, 1), null),
     ID(n -> new UUID(n * 0x9E37_79B9_7F4A_7C15L, n), null),
     TIME(n -> Instant.ofEpochMilli(n * 250L), null),
-    RECORD(Code::new, null),
+    RECORD(UndoneCode::new, null),
     OWN_ORDER(n -> "key " + n, Orders.BACKWARD_TEXT);
 
     final IntFunction<Object> maker;
@@ -82,14 +82,14 @@ class CollectionUndoTest {
   }
 
   @Persistent
-  static class Item {}
+  static class UndoneItem {}
 
   @Persistent
   static class UndoneShelf {
     PersistentMap<Object, Object> map = new PersistentMap<>(null, 4);
     PersistentSet<Object> set = new PersistentSet<>(4);
     PersistentList<Object> list = new PersistentList<>(4);
-    List<Item> items = new ArrayList<>();
+    List<UndoneItem> items = new ArrayList<>();
     Counter visits = new Counter();
   }
 
@@ -167,7 +167,7 @@ class CollectionUndoTest {
 
   @Test
   void aSetOfObjectsGetsItsElementsBackAmongLaterOnes() {
-    write(it -> Stream.generate(Item::new).limit(40).forEach(it.items::add));
+    write(it -> Stream.generate(UndoneItem::new).limit(40).forEach(it.items::add));
     write(it -> it.set.addAll(it.items.subList(0, 20)));
     long seq = write(it -> it.items.subList(10, 20).forEach(it.set::remove));
     write(it -> it.set.addAll(it.items.subList(20, 40)));

@@ -3,6 +3,7 @@ package dev.holdfast.internal.simulator.engine;
 import dev.holdfast.internal.engine.past.KeptStates;
 import dev.holdfast.internal.simulator.Violation;
 import dev.holdfast.internal.simulator.engine.actor.CommitTracker;
+import dev.holdfast.internal.simulator.engine.actor.UnannouncedCommit;
 import dev.holdfast.internal.simulator.engine.model.Keeping;
 import dev.holdfast.internal.simulator.engine.model.Situation;
 import dev.holdfast.internal.simulator.engine.world.SimulatedService;
@@ -36,12 +37,13 @@ final class ModelObserver {
   /** Finds the missing commits by their keys. Nothing else may run meanwhile. */
   void catchUp() {
     do {
-      if (commits.takeUnannounced()) {
+      if (commits.takeUnannounced(UnannouncedCommit::isNext)) {
         continue;
       }
       commits.repeatDoubtful();
       Violation.require(
-          world.service().step(SimulatedService.WRITER),
+          world.service().step(SimulatedService.WRITER)
+              || commits.takeUnannounced(UnannouncedCommit::mayBeNext),
           Violation.Kind.LOST_COMMIT,
           () ->
               "the store is at seq "

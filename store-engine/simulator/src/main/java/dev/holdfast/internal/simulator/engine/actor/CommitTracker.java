@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -120,9 +121,8 @@ public final class CommitTracker {
   }
 
   /** Puts the next commit into the model if the engine has composed it. Returns whether it has. */
-  public boolean takeUnannounced() {
-    Optional<UnannouncedCommit> next =
-        unannounced.stream().filter(UnannouncedCommit::isNext).findFirst();
+  public boolean takeUnannounced(Predicate<UnannouncedCommit> isNext) {
+    Optional<UnannouncedCommit> next = unannounced.stream().filter(isNext).findFirst();
     next.ifPresent(
         commit -> {
           commit.apply();

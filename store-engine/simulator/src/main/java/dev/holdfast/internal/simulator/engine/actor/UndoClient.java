@@ -202,6 +202,11 @@ public final class UndoClient implements Actor, UnannouncedCommit {
   }
 
   @Override
+  public boolean mayBeNext() {
+    return request != null && request.madeAs == 0 && !world.service().kept().lists(model.seq() + 1);
+  }
+
+  @Override
   public void apply() {
     Request open = Objects.requireNonNull(request);
     long state = model.seq();
