@@ -19,6 +19,7 @@ import dev.holdfast.internal.store.commit.CommitResult;
 import dev.holdfast.internal.store.commit.KeyedCommit;
 import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.commit.TransactionInfo;
+import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
@@ -220,8 +221,14 @@ public final class Relay extends ForwardingService implements ObjectStore {
   public byte[] release(ReleaseRequest request) {
     return gate.serve(
         () -> {
-          writes.report();
-          return new ReleaseRequest.Answer(request.applyTo(parts), passOn(request)).encode();
+          try {
+            writes.report();
+            return new ReleaseRequest.Answer(request.applyTo(parts), passOn(request)).encode();
+          } catch (StoreException e) {
+            // The child gives up after any other failure, and this one is not about its request.
+            throw new StoreException(
+                ErrorCode.UNAVAILABLE, "this relay's upstream failed: " + e.getMessage(), e);
+          }
         });
   }
 

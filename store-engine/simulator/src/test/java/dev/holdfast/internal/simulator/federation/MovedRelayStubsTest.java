@@ -57,6 +57,32 @@ class MovedRelayStubsTest extends TwoServices {
   }
 
   @Test
+  void theOldRegistrationEndsThoughTheOwnerRestartsDuringTheFirstTry() {
+    SimulatedMember old = network.addRelay("Q", shop);
+    Relay moving = relayOf(relayWithOldVersion(old));
+    moving.reconnect("R", "second");
+    new Mutator(network).set(shop, 0, "changed", new Mutator(network).create(shop));
+    network.set(
+        new Disturbances() {
+          @Override
+          public LossyLink.Fate before(SimulatedMember from, SimulatedMember to, String what) {
+            if (from == old && what.equals("fetch")) {
+              network.set(new Disturbances() {});
+              ThreePeers.restart(shop);
+            }
+            return LossyLink.Fate.ARRIVES;
+          }
+        });
+    moving.endFormerRegistrations();
+    assertThat(RelayFixture.clientsOf(old)).contains("relay S");
+
+    network.clock().advance(Duration.ofMinutes(2));
+    moving.endFormerRegistrations();
+
+    assertThat(RelayFixture.clientsOf(old)).isEmpty();
+  }
+
+  @Test
   void theOldRegistrationStaysWhileTheNewUpstreamCannotReport() {
     SimulatedMember moving = relayWithOldVersion(shop);
     disturb(other, "HOLDINGS", LossyLink.Fate.REQUEST_LOST);
