@@ -5,6 +5,7 @@ import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.StoredTerms;
 import dev.holdfast.internal.engine.peer.Peer;
 import dev.holdfast.internal.engine.peer.PeerTable;
+import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.federation.messaging.MessageTopic;
 import dev.holdfast.internal.federation.messaging.Messenger;
 import dev.holdfast.internal.store.ServiceInfo;
@@ -64,28 +65,36 @@ final class PeerTerms {
 
   /** Stores a peer's current terms, and cuts off its names whose ids are no longer valid. */
   Terms follow(Peer peer) {
-    Terms now = ask(peer);
     String key = PREFIX + peer.identity();
-    parts.run(
-        batch -> {
-          Terms before = StoredTerms.read(batch.entry(key));
-          ServiceInfo.Origin parting = now.partingFrom(before, peer.identity());
-          for (Peer name : peers.all()) {
-            if (parting != null
-                && name.identity().equals(peer.identity())
-                && name.highestId() >= parting.nextId()) {
-              String setBack = name.identity() + ".set-back";
-              peers.save(
-                  new Peer(name.name(), setBack, name.url(), name.token(), name.highestId()),
-                  batch);
-            }
-          }
-          if (!now.equals(before)) {
-            batch.putEntry(key, StoredTerms.write(now, new ByteSink()));
-          }
-          batch.onPublish(() -> byIdentity.put(peer.identity(), now));
-        });
-    return now;
+    while (true) {
+      Terms before = StoredTerms.read(parts.store().entries().find(key));
+      Terms now = ask(peer);
+      // An answer that a later one has overtaken would look like a peer that was put back.
+      if (parts.write(
+          batch ->
+              before.equals(StoredTerms.read(batch.entry(key)))
+                  && take(peer, before, now, batch))) {
+        return now;
+      }
+    }
+  }
+
+  private boolean take(Peer peer, Terms before, Terms now, Batch batch) {
+    ServiceInfo.Origin parting = now.partingFrom(before, peer.identity());
+    for (Peer name : peers.all()) {
+      if (parting != null
+          && name.identity().equals(peer.identity())
+          && name.highestId() >= parting.nextId()) {
+        String setBack = name.identity() + ".set-back";
+        peers.save(
+            new Peer(name.name(), setBack, name.url(), name.token(), name.highestId()), batch);
+      }
+    }
+    if (!now.equals(before)) {
+      batch.putEntry(PREFIX + peer.identity(), StoredTerms.write(now, new ByteSink()));
+    }
+    batch.onPublish(() -> byIdentity.put(peer.identity(), now));
+    return true;
   }
 
   /** Returns the id below which a restored peer's ids still name the same objects. */

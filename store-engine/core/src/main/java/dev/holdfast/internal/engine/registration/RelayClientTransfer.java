@@ -150,8 +150,12 @@ public final class RelayClientTransfer {
             }));
   }
 
+  /** A relay that holds nothing may never have learnt its id, and otherwise registers anew. */
   private List<Registration> live() {
-    return registry.all().stream().filter(it -> !it.isOverdue(registry.now())).toList();
+    return registry.all().stream()
+        .filter(it -> !it.isOverdue(registry.now()))
+        .filter(it -> !it.settings().isRelay() || !heldBy(it).isEmpty())
+        .toList();
   }
 
   private IdSet heldBy(Registration client) {

@@ -224,6 +224,38 @@ class MishapsTest {
   }
 
   @Test
+  void aPeerThatOnlyRestartedIsNotTakenForPutBackThoughAnOldAnswerComesLast() {
+    SimulatedMember peer = network.addService("B");
+    network.introduce(peer, "A");
+    OwnedId early = mutator.create(owner);
+    network.set(
+        new Disturbances() {
+          @Override
+          public void after(SimulatedMember to, String what) {
+            if (what.equals("TERMS")) {
+              network.set(new Disturbances() {});
+              ThreePeers.restart(owner);
+              mutator.set(peer, 0, "late", mutator.create(owner));
+            }
+          }
+        });
+
+    mutator.set(peer, 0, "early", early);
+
+    assertThat(peer.member().peers().get(0).identity()).isEqualTo(ThreePeers.identity(owner));
+  }
+
+  @Test
+  void aLeavingRelayHandsOverNoRegistrationThatARelayNeverUsed() {
+    SimulatedMember relay = network.addRelay("R", owner);
+    network.client(relay).register(RegistrationSettings.ofRelay("S"));
+
+    relay.leave();
+
+    assertThat(owner.engine().replicas()).isEmpty();
+  }
+
+  @Test
   void aRelayRefusesItselfAndItsChildAsItsUpstream() {
     Relay relay = network.addRelay("R", owner).member().relay().orElseThrow();
     network.addRelay("S", network.site("R"));
